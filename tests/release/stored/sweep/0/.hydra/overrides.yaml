@@ -1,0 +1,5 @@
+- scenario='office.yaml'
+- model.mu=0
+- replicas=3
+- output='sweep'
+- overwrite=false

@@ -1,0 +1,26 @@
+scenario: office.yaml
+model: fast
+replicas: 3
+seed: 0
+backend: auto
+threads: null
+precision: {}
+aset: null
+max_time: 3600.0
+output: sweep
+overwrite: false
+store_people: false
+criticality: true
+batch_size: null
+parts: null
+part: null
+paired: true
+scenario_changes: {}
+model_parameters:
+  mu: 0.3
+description: ''
+references: []
+row_references: []
+columns: []
+tables: []
+figures: []
