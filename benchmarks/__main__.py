@@ -18,8 +18,8 @@ from benchmarks.figures import Effort, Figure
 from benchmarks.processes import BenchmarkFailed
 from benchmarks.record import Record
 from benchmarks.tables import print_comparison, print_setting, suite_table
+from gpusim.base.errors import InputError, suggest
 from gpusim.engine.backend import Unavailable
-from gpusim.errors import InputError, suggest
 
 DEFAULT_SUITES = ("peers", "models", "scaling", "threads", "school", "gpu_resources")
 SUITES = (*DEFAULT_SUITES, "report", "routes", "studies", "sweep")

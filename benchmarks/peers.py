@@ -13,7 +13,7 @@ from benchmarks import peer_runs
 from benchmarks.figures import Effort, Figure, Point, ratios
 from benchmarks.processes import cores, pinned
 from benchmarks.timing import Apart, Case, absent_backends, in_turns, process_figures, time_apart
-from gpusim.grid.cells import CELL_SIZE
+from gpusim.base.constants import CELL_SIZE
 from gpusim.scenario import load_scenario
 from gpusim.scenario.description import Scenario
 

@@ -13,10 +13,10 @@ from typing import Any
 
 from benchmarks.figures import Effort, Figure, Point
 from benchmarks.processes import ROOT, can_pin
+from gpusim.base.errors import InputError
 from gpusim.engine import diagnose
 from gpusim.engine.compiler import find_compiler
 from gpusim.engine.cores import permitted_cores
-from gpusim.errors import InputError
 
 FORMAT_VERSION = 1
 PACKAGES = ("gpusim", "numpy", "numba", "h5py", "hydra-core", "FloorFieldModel", "jupedsim")

@@ -12,9 +12,9 @@ from typing import Any, TypeVar
 import gpusim
 from benchmarks.figures import Effort, Figure
 from benchmarks.processes import BenchmarkFailed, call_apart, cores, pinned
+from gpusim.base.constants import NEVER
 from gpusim.engine import diagnose, prepare, select_backend
 from gpusim.engine.backend import Runner
-from gpusim.engine.batch import NEVER
 from gpusim.models import resolve_model
 from gpusim.scenario import load_scenario
 

@@ -3,11 +3,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gpusim import released
+
 if TYPE_CHECKING:
     from gpusim.api import merge as merge
     from gpusim.api import run as run
-    from gpusim.errors import InputError as InputError
-    from gpusim.errors import InputWarning as InputWarning
+    from gpusim.base.errors import InputError as InputError
+    from gpusim.base.errors import InputWarning as InputWarning
     from gpusim.exporting import export as export
     from gpusim.report.animation.replaying import replay as replay
     from gpusim.report.writing import write_report as write_report
@@ -24,8 +26,8 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `gpusim --help` does not wait for NumPy and HDF5.
 _HOMES = {
-    "InputError": "gpusim.errors",
-    "InputWarning": "gpusim.errors",
+    "InputError": "gpusim.base.errors",
+    "InputWarning": "gpusim.base.errors",
     "Results": "gpusim.results.reader",
     "calibrate": "gpusim.studies.calibration.study",
     "export": "gpusim.exporting",
@@ -42,12 +44,16 @@ _HOMES = {
 }
 __all__ = ["__version__", *_HOMES]
 
+released.install()
+
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         value = import_module("importlib.metadata").version("gpusim")
     elif name in _HOMES:
         value = getattr(import_module(_HOMES[name]), name)
+    elif f"gpusim.{name}" in released.MOVED:
+        value = import_module(f"gpusim.{name}")
     else:
         raise AttributeError(f"module 'gpusim' has no attribute {name!r}")
     globals()[name] = value

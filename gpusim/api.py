@@ -10,20 +10,21 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gpusim.arguments import check_duration, plain, require, seconds, split, whole
+from gpusim.base.arguments import check_duration, plain, require, seconds, split, whole
+from gpusim.base.destination import check_writable, result_path
+from gpusim.base.errors import InputError, InputWarning
+from gpusim.base.limits import MAX_REPLICAS, MAX_SEED, MAX_STEPS
 from gpusim.engine import prepare, select_backend
 from gpusim.engine.selection import BACKENDS
-from gpusim.errors import InputError, InputWarning
-from gpusim.limits import MAX_REPLICAS, MAX_SEED, MAX_STEPS
 from gpusim.models import resolve_model
-from gpusim.results.destination import check_writable, result_path
-from gpusim.results.job import Job
-from gpusim.results.merging import merge_parts
-from gpusim.results.precision import StoppingRule, check_aset
+from gpusim.results.exceedance import check_aset
 from gpusim.results.reader import Results, load
-from gpusim.results.recording import Recorder
-from gpusim.results.resuming import find_stored, is_finished, tidy_up
 from gpusim.results.source import Source
+from gpusim.runs.job import Job
+from gpusim.runs.merging import merge_parts
+from gpusim.runs.precision import StoppingRule
+from gpusim.runs.recording import Recorder
+from gpusim.runs.resuming import find_stored, is_finished, tidy_up
 from gpusim.scenario import load_scenario, scenario_to_mapping
 
 if TYPE_CHECKING:

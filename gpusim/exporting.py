@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from gpusim.arguments import require
-from gpusim.csv_text import csv_bytes
-from gpusim.errors import InputError, suggest
-from gpusim.results.destination import check_writable, output_path, staged, writing
+from gpusim.base.arguments import require
+from gpusim.base.csv_text import csv_bytes
+from gpusim.base.destination import check_writable, output_path, staged, writing
+from gpusim.base.errors import InputError, suggest
 from gpusim.results.layout import SWEEP_CSV
 from gpusim.results.reader import Results, load
 from gpusim.results.tables import AREA_TABLES, TABLES, Blocks, Tables

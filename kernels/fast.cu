@@ -1,12 +1,12 @@
 // F.A.S.T. (Kretz and Schreckenberg). Its NumPy twin is gpusim/models/fast.py.
-#include "engine.cuh"
-#include "inertia_choice.cuh"
-#include "walking.cuh"
+#include "core/launch.cuh"
+#include "fast/destination_choice.cuh"
+#include "fast/walking.cuh"
 
 RULE bool is_hemmed_in(const World& w, const Replica& r, i32 cell) {
   const i32* steps = steps_from(w, cell);
   i32 earliest = FIRST_PERSON;
-  UNROLL for (i32 direction = 0; direction < 8; ++direction) earliest = lesser(earliest, w.holder[cell + steps[direction]]);
+  UNROLL for (i32 direction = 0; direction < 8; ++direction) earliest = min(earliest, w.holder[cell + steps[direction]]);
   return earliest >= r.stamp;
 }
 

@@ -1,7 +1,7 @@
 // The floor-field automaton with friction (Schadschneider, Kirchner and others).
 // Its NumPy twin is gpusim/models/floor_field.py.
-#include "engine.cuh"
-#include "single_step.cuh"
+#include "core/launch.cuh"
+#include "lattice/single_step.cuh"
 
 struct ByGroup {
   static RULE i32 of(const World& w, i32 person) { return w.group_of[person]; }

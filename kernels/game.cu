@@ -1,9 +1,9 @@
 // The floor-field automaton with a spatial game (von Schantz and Ehtamo).
 // Its NumPy twin is gpusim/models/game.py.
-#include "best_response.cuh"
-#include "engine.cuh"
-#include "queue_position.cuh"
-#include "single_step.cuh"
+#include "game/best_response.cuh"
+#include "core/launch.cuh"
+#include "game/queue_position.cuh"
+#include "lattice/single_step.cuh"
 
 struct ByStrategy {
   static RULE i32 of(const World& w, i32 person) { return 2 * w.group_of[person] + w.impatient[person]; }

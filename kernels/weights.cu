@@ -1,14 +1,14 @@
 // Weight-based agents. The NumPy twin is gpusim/models/weights.py.
-#include "attraction.cuh"
-#include "engine.cuh"
-#include "swapping.cuh"
+#include "weights/attraction.cuh"
+#include "core/launch.cuh"
+#include "weights/swapping.cuh"
 
 // The free speed up to one density, falling linearly to a crawl at a second.
 RULE i32 speed_in_crowd(const World& w, i32 person) {
   const i32 cell = w.cell[person], free_speed = speed_on(w, person, cell);
   const i32 excess = clamp(density_at(w, cell), w.free_density, w.crawl_density) - w.free_density;
   if (excess == 0) return free_speed;
-  return free_speed - (i32)((i64)greater(free_speed - w.crawl_speed, 0) * excess / (w.crawl_density - w.free_density));
+  return free_speed - (i32)((i64)max(free_speed - w.crawl_speed, 0) * excess / (w.crawl_density - w.free_density));
 }
 
 // Lists in `due` those who have waited round(1 / speed) ticks, and lets everyone look around.
@@ -17,7 +17,7 @@ RULE i32 look_and_wait(const World& w, Replica& r) {
   for (i32 i : r.team.share(r.inside)) {
     const i32 person = w.live[i];
     if (!has_reacted(w, r, person)) continue;
-    w.has_seen[person] = greater(w.has_seen[person], w.in_view[w.cell[person]]);
+    w.has_seen[person] = max(w.has_seen[person], w.in_view[w.cell[person]]);
     const bool is_due = (2ll * ++w.waited[person] + 1) * speed_in_crowd(w, person) > 2 * ONE;
     if (is_due) w.waited[person] = 0;
     due.add_if(is_due, person);

@@ -59,7 +59,7 @@ def test_the_peer_gets_the_same_room():
     assert np.argwhere(cells == peers.EXIT).tolist() == [[1, 31]]
 
 
-@pytest.mark.filterwarnings("ignore::gpusim.errors.InputWarning")
+@pytest.mark.filterwarnings("ignore::gpusim.base.errors.InputWarning")
 @needs_cpu
 def test_a_run_that_leaves_people_inside_fails():
     plan = hall(2)

@@ -7,9 +7,9 @@ import pytest
 import shapely
 
 import gpusim
+from gpusim.base.constants import CELL_SIZE
 from gpusim.cli.main import main
 from gpusim.grid.build import build_grid
-from gpusim.grid.cells import CELL_SIZE
 from gpusim.scenario import load_scenario
 
 

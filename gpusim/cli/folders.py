@@ -6,7 +6,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Self
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 
 _RECORDS = "multirun.yaml", "job.json", ".sweep.json"
 

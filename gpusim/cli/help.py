@@ -10,7 +10,7 @@ from typing import Any
 from hydra.errors import HydraException
 from yaml import YAMLError
 
-from gpusim.cli.compose import Hydra
+from gpusim.cli.hydra.compose import Hydra
 from gpusim.cli.settings import COMMAND_LINE_KEYS, FIELDS, parameters_of
 from gpusim.cli.verbs import VERBS
 from gpusim.models import preset_names

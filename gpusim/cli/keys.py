@@ -6,9 +6,9 @@ import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from gpusim.base.errors import InputError, suggest
 from gpusim.cli.messages import Parser
 from gpusim.cli.verbs import VERBS
-from gpusim.errors import InputError, suggest
 
 
 @dataclass(frozen=True)

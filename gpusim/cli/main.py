@@ -6,9 +6,9 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from gpusim.base.errors import InputError
 from gpusim.cli.messages import Status, Terminated, notices, say, sigterm_as_interrupt
 from gpusim.cli.verbs import VERBS
-from gpusim.errors import InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

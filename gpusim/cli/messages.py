@@ -13,7 +13,7 @@ from enum import IntEnum
 from pathlib import Path
 from typing import Any, NoReturn
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
 
 
 class Status(IntEnum):

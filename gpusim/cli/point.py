@@ -10,12 +10,12 @@ from omegaconf import DictConfig
 from rich.console import Console
 
 import gpusim
-from gpusim.cli.compose import read_settings
+from gpusim.base.errors import InputError
+from gpusim.cli.hydra.compose import read_settings
 from gpusim.cli.messages import Status
 from gpusim.cli.progress import progress_bar
 from gpusim.cli.reporting import check_requests, print_run, warn_of_missing_columns
 from gpusim.cli.settings import Settings
-from gpusim.errors import InputError
 from gpusim.scenario.changes import apply_changes
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ RESULT_FILE = "results.h5"
 
 
 @dataclass(frozen=True)
-class Point:
+class RunInputs:
     scenario: "Scenario"
     scenario_mapping: dict[str, Any]  # as in its file, with the changes applied
     model: dict[str, Any]  # its name and every parameter
@@ -52,7 +52,7 @@ def run_once(config: DictConfig) -> Status:
     return Status.UNFINISHED if results.unfinished else Status.DONE
 
 
-def resolve_point(settings: Settings, *, same_scenario: Point | None = None) -> Point:
+def resolve_point(settings: Settings, *, same_scenario: RunInputs | None = None) -> RunInputs:
     """Read the scenario and the model, apply the changes to them, and check both."""
     from gpusim.models import resolve_model
     from gpusim.scenario import parse_scenario, read_scenario
@@ -71,10 +71,10 @@ def resolve_point(settings: Settings, *, same_scenario: Point | None = None) -> 
         )
     mapping, folder, source = read_scenario(settings.scenario)
     mapping = apply_changes(mapping, settings.scenario_changes)
-    return Point(parse_scenario(mapping, folder=folder, source=source), mapping, model)
+    return RunInputs(parse_scenario(mapping, folder=folder, source=source), mapping, model)
 
 
-def simulate(settings: Settings, output: Path, point: Point | None = None) -> "Results":
+def simulate(settings: Settings, output: Path, point: RunInputs | None = None) -> "Results":
     check_requests(settings)
     point = point or resolve_point(settings)
     requests = "description", "references", "row_references", "columns", "tables", "figures"

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 
+from gpusim.base.errors import InputError, InputWarning, suggest
 from gpusim.cli.settings import Settings
-from gpusim.errors import InputError, InputWarning, suggest
 from gpusim.report.figures.requests import parse_requests
 
 if TYPE_CHECKING:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from hydra.errors import HydraException
 from hydra.types import RunMode
 
-from gpusim.cli.compose import CONFIG_NAME, explained, open_hydra, read_settings
+from gpusim.base.errors import InputError, suggest
+from gpusim.cli.hydra.compose import CONFIG_NAME, explained, open_hydra, read_settings
+from gpusim.cli.hydra.overrides import decode_names, parse, to_override
 from gpusim.cli.messages import Parser
-from gpusim.cli.overrides import decode_names, parse, to_override
 from gpusim.cli.settings import FIELDS, Settings
-from gpusim.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from gpusim.studies.variation import Variation

@@ -1,10 +1,10 @@
 """Runs a scenario's replicas in batches, on any backend, with the same bits."""
 
 from gpusim.engine.backend import Backend
-from gpusim.engine.batch import Batch
 from gpusim.engine.batching import run_batches
 from gpusim.engine.selection import BackendStatus, diagnose, select_backend
-from gpusim.engine.simulation import Simulation, prepare
+from gpusim.simulation.batch import Batch
+from gpusim.simulation.preparing import Simulation, prepare
 
 __all__ = [
     "Backend",

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from threading import Event
 from typing import Protocol
 
-from gpusim.engine.batch import Batch
-from gpusim.engine.simulation import Simulation
-from gpusim.errors import InputError
-from gpusim.rules.world import Array
+from gpusim.base.errors import InputError
+from gpusim.rules.core.world import Array
+from gpusim.simulation.batch import Batch
+from gpusim.simulation.preparing import Simulation
 
 
 class Unavailable(InputError):

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
 from gpusim.engine.backend import Backend
-from gpusim.engine.batch import Batch
-from gpusim.engine.simulation import Simulation
+from gpusim.simulation.batch import Batch
+from gpusim.simulation.preparing import Simulation
 
 BATCH_SECONDS = 0.5
 

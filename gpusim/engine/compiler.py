@@ -16,8 +16,8 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
+from gpusim.base.paths import cache_folder
 from gpusim.engine.backend import Unavailable
-from gpusim.paths import cache_folder
 
 REMEDY = "Install g++ or clang++ (or name one in CXX), or run: pip install ziglang"
 _PROBE = 'template <int N> constexpr int n = N;\nextern "C" int probe() { return n<1>; }\n'

@@ -15,8 +15,8 @@ from gpusim.engine.compiler import find_compiler
 from gpusim.engine.cores import permitted_cores
 from gpusim.engine.kernel_runner import KernelRunner, LaunchBudget
 from gpusim.engine.kernel_source import kernel_source
-from gpusim.engine.simulation import Simulation
-from gpusim.rules.world import Array
+from gpusim.rules.core.world import Array
+from gpusim.simulation.preparing import Simulation
 
 
 class CpuBackend:

@@ -14,9 +14,9 @@ from gpusim.engine.backend import Runner, Stopped, Unavailable
 from gpusim.engine.kernel_runner import FINISHED, KernelRunner, LaunchBudget, arrange_slot
 from gpusim.engine.kernel_source import kernel_source
 from gpusim.engine.self_test import check_against_numpy
-from gpusim.engine.simulation import Simulation
 from gpusim.engine.spreading import SpreadRunner
-from gpusim.rules.world import Array, Layout
+from gpusim.rules.core.world import Array, Layout
+from gpusim.simulation.preparing import Simulation
 
 NVRTC_OPTIONS = ("--std=c++17",)
 KERNEL_NAME = "advance_slots"

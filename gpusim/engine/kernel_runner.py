@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from gpusim.engine.batch import Batch
+from gpusim.base.errors import InputError
 from gpusim.engine.kernel_source import world_fields
-from gpusim.engine.simulation import Simulation
-from gpusim.errors import InputError
-from gpusim.rules.world import Array, Layout
+from gpusim.rules.core.world import Array, Layout
+from gpusim.simulation.batch import Batch
+from gpusim.simulation.preparing import Simulation
 
 # As in kernels/engine.cuh.
 FINISHED = 1

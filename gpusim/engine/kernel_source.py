@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gpusim.paths import KERNELS
-from gpusim.rules.world import Layout
+from gpusim.base.paths import KERNELS
+from gpusim.rules.core.world import Layout
 
 _INCLUDE = re.compile(r'#include "([^"]+)"')
 
@@ -27,26 +27,30 @@ def world_fields(layout: Layout) -> dict[str, str]:
 
 def kernel_source(model: str, layout: Layout) -> str:
     fields = " ".join(f"X({kind}, {name})" for name, kind in world_fields(layout).items())
-    return f"#define WORLD_FIELDS(X) {fields}\n" + _rules_of(model)
+    return f"#define WORLD_FIELDS(X) {fields}\n" + with_includes(f"{model}.cu")
 
 
 @cache
-def _rules_of(model: str) -> str:
-    return _with_includes(KERNELS / f"{model}.cu", set())
-
-
-def _with_includes(path: Path, seen: set[Path]) -> str:
+def with_includes(name: str) -> str:
     """Headers are pasted in, since CuPy's cache would not notice a change to an included file."""
+    return _pasted(KERNELS / name, set())
+
+
+def _pasted(path: Path, seen: set[Path]) -> str:
     if path in seen:
         return ""
     seen.add(path)
-    lines = [f'#line 1 "{path.name}"']
+    lines = [f'#line 1 "{_name_of(path)}"']
     for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), start=1):
         if include := _INCLUDE.match(line):
             lines += [
-                _with_includes(KERNELS / include[1], seen),
-                f'#line {number + 1} "{path.name}"',
+                _pasted(KERNELS / include[1], seen),
+                f'#line {number + 1} "{_name_of(path)}"',
             ]
         else:
             lines.append("" if line == "#pragma once" else line)
     return "\n".join(lines) + "\n"
+
+
+def _name_of(path: Path) -> str:
+    return path.relative_to(KERNELS).as_posix()

@@ -6,10 +6,10 @@ from threading import Event
 import numpy as np
 
 from gpusim.engine.backend import Stopped
-from gpusim.engine.batch import Batch
-from gpusim.engine.simulation import Simulation
-from gpusim.rules.replica import begin_replica, step_replica
-from gpusim.rules.world import Array, World
+from gpusim.rules.core.world import Array, World
+from gpusim.rules.lattice.automaton import begin_replica, step_replica
+from gpusim.simulation.batch import Batch
+from gpusim.simulation.preparing import Simulation
 
 BATCH_BYTES = 64 << 20
 TEMPORARY_BYTES_A_PERSON = 1000

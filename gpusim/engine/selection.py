@@ -3,11 +3,11 @@
 import logging
 from dataclasses import dataclass
 
+from gpusim.base.errors import InputError, suggest
 from gpusim.engine.backend import Backend, Unavailable
 from gpusim.engine.cpu_backend import CpuBackend
 from gpusim.engine.cuda_backend import CudaBackend
 from gpusim.engine.numpy_backend import NumpyBackend
-from gpusim.errors import InputError, suggest
 
 BACKENDS = ("cuda", "cpu", "numpy")
 

@@ -7,13 +7,13 @@ from threading import Event
 
 import numpy as np
 
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.engine.backend import Runner
-from gpusim.engine.batch import Batch
 from gpusim.engine.numpy_backend import NumpyRunner
-from gpusim.engine.simulation import Simulation, prepare
-from gpusim.errors import InputError, InputWarning
 from gpusim.models import Model, resolve_model
 from gpusim.scenario import parse_scenario
+from gpusim.simulation.batch import Batch
+from gpusim.simulation.preparing import Simulation, prepare
 
 TINY_BUILDING = {
     "floors": {

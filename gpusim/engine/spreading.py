@@ -9,8 +9,8 @@ from threading import Event
 import numpy as np
 
 from gpusim.engine.backend import Runner
-from gpusim.engine.batch import Batch
-from gpusim.rules.world import Array
+from gpusim.rules.core.world import Array
+from gpusim.simulation.batch import Batch
 
 
 class SpreadRunner:

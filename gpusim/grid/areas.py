@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
-from gpusim.grid.cells import CELL_SIZE, DIRECTIONS, Grid
+from gpusim.base.constants import CELL_SIZE
+from gpusim.base.errors import InputError
+from gpusim.grid.cells import DIRECTIONS, Grid
 from gpusim.scenario.description import Area, Scenario
 
 

@@ -8,7 +8,7 @@ from dataclasses import asdict, fields
 import numpy as np
 import shapely
 
-from gpusim.errors import InputWarning
+from gpusim.base.errors import InputWarning
 from gpusim.grid.cache import Arrays, cached
 from gpusim.grid.cells import Grid, Layer, Opening
 from gpusim.grid.draft import Draft

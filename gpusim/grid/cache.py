@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.paths import cache_folder
+from gpusim.base.paths import cache_folder
 
 Arrays = dict[str, NDArray]
 T = TypeVar("T")
@@ -59,7 +59,7 @@ def cached(parts: Iterable[bytes], build: Callable[[], Arrays], unpack: Callable
 
 @cache
 def _source_hash() -> bytes:
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
 
 

@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-CELL_SIZE = 0.4  # metres
+from gpusim.base.constants import CELL_SIZE
+
 DISTANCE_UNIT = 256  # distances are integers, this many to a cell
 UNREACHABLE = 2**30
 # (dx, dy): the four von Neumann steps, then the diagonals. Direction d ^ 2 is the reverse of d.

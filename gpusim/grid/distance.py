@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.grid.cells import DIRECTIONS, DISTANCE_UNIT, UNREACHABLE, Grid
 
 WALL_DISTANCE_CAP = 255  # cells
@@ -49,7 +49,7 @@ def _march(
     grid: Grid, passable: NDArray, seeds: NDArray, rays: NDArray, limit: float
 ) -> NDArray[np.float64]:
     """Distances in cells, from seeds that lie `rays` (all zero, or all one step) from a source."""
-    from gpusim.grid.loops import march
+    from gpusim.grid.compiled import march
 
     distance = np.full(grid.cells, np.inf)
     ray = np.zeros((grid.cells, 2), np.int32)
@@ -80,7 +80,7 @@ class Surveyor:
         self, sources: NDArray[np.integer], cells: NDArray[np.integer]
     ) -> NDArray[np.int32]:
         """How far each of `cells` is from the nearest of the distinct `sources`, within them."""
-        from gpusim.grid.loops import march
+        from gpusim.grid.compiled import march
 
         self._passable[cells] = self._walkable[cells]
         self._passable[sources], self._distance[sources] = True, 0

@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
-from gpusim.grid.cells import CELL_SIZE, Grid, Opening
+from gpusim.base.constants import CELL_SIZE
+from gpusim.base.errors import InputError
+from gpusim.grid.cells import Grid, Opening
 from gpusim.grid.plan import cross, crosses, edges_of, unit
 from gpusim.scenario.description import Scenario
 

@@ -7,16 +7,17 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
-from gpusim.grid.cells import CELL_SIZE, Grid, Layer, Opening
+from gpusim.base.constants import CELL_SIZE
+from gpusim.base.errors import InputError
+from gpusim.base.limits import MAX_CELLS
+from gpusim.grid.cells import Grid, Layer, Opening
 from gpusim.grid.distance import walking_distance, wall_distance
 from gpusim.grid.exits import doorway_cells, doorways
 from gpusim.grid.gaps import find_gaps, is_a_loss, open_only_ways
 from gpusim.grid.links import Links, join, step_tables
 from gpusim.grid.passages import Passage, passages_at
-from gpusim.grid.plan import Lattice, Plan, crosses, edges_of, layer_plans
+from gpusim.grid.plan import DrawnLayer, Lattice, crosses, edges_of, layer_plans
 from gpusim.grid.sheet import INSET, Sheet
-from gpusim.limits import MAX_CELLS
 from gpusim.scenario.description import Scenario
 
 MARGIN = 2  # cells around each layer: one that an opening may take, and one that stays empty
@@ -267,7 +268,7 @@ class Draft:
         )
 
 
-def _sheets(scenario: Scenario, plans: list[Plan]) -> list[Sheet]:
+def _sheets(scenario: Scenario, plans: list[DrawnLayer]) -> list[Sheet]:
     """Stack the layers, once it is clear that they fit in memory."""
     for plan in plans:
         if plan.region.is_empty:

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusim.base.constants import NO_WAY
 from gpusim.grid.cache import cached
 from gpusim.grid.cells import UNREACHABLE, Grid
 from gpusim.grid.distance import walking_distance
 from gpusim.grid.rooms import OUTSIDE, Rooms, both_ways_through
-
-NO_WAY = -1
 
 
 def with_doors_shut(grid: Grid, rooms: Rooms, shut: tuple[int, ...]) -> Grid:

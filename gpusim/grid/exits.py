@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from gpusim.grid.passages import Passage
-from gpusim.grid.plan import PRECISION, TOUCH, Plan, polygons, unit
+from gpusim.grid.plan import PRECISION, TOUCH, DrawnLayer, polygons, unit
 from gpusim.grid.sheet import INSET, SHIFTS, Sheet
 
 REACH = 0.025  # an exit up to 1 cm outside the outline still touches it
@@ -27,7 +27,7 @@ class Doorway:
         return self.area.area > 0.9 * self.box.width * self.box.depth
 
 
-def doorways(plan: Plan, area: BaseGeometry) -> list[Doorway]:
+def doorways(plan: DrawnLayer, area: BaseGeometry) -> list[Doorway]:
     pieces = polygons(area.intersection(plan.region))
     if sum(piece.area for piece in pieces) < TOUCH:
         pieces = polygons(area.buffer(REACH, join_style="mitre").intersection(plan.region))
@@ -35,7 +35,7 @@ def doorways(plan: Plan, area: BaseGeometry) -> list[Doorway]:
     return [Doorway(side, _facing_box(plan, side, area)) for side in sides]
 
 
-def _sides(plan: Plan, piece: shapely.Polygon) -> list[shapely.Polygon]:
+def _sides(plan: DrawnLayer, piece: shapely.Polygon) -> list[shapely.Polygon]:
     """The piece, parted by thin walls. Whole, it would get cells on only one side of them."""
     if not plan.walls.intersects(piece.buffer(-TOUCH)):
         return [piece]
@@ -79,7 +79,7 @@ def doorway_cells(
     return cells, cells[np.unique(lane, return_index=True)[1]]
 
 
-def _facing_box(plan: Plan, piece: shapely.Polygon, drawn: BaseGeometry) -> Passage:
+def _facing_box(plan: DrawnLayer, piece: shapely.Polygon, drawn: BaseGeometry) -> Passage:
     """The box around a piece of an exit, turned to face the side that people come from."""
     upright, turned = shapely.envelope(piece), shapely.oriented_envelope(piece)
     ring = shapely.orient_polygons(

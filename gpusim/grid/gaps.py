@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpusim.grid.passages import Passage, find_passages
-from gpusim.grid.plan import TOUCH, Plan
+from gpusim.grid.plan import TOUCH, DrawnLayer
 from gpusim.grid.sheet import SHORT_PASSAGE, Sheet
 
 CRACK = 0.75  # 0.3 m: a narrower gap, as behind furniture, is used only if it is the only way
@@ -14,7 +14,7 @@ SLIVER_CELLS = 12  # a pocket of up to 2 m² is no room
 ROOM_WIDTH, ROOM_DEPTH = 8.0, 2.5  # a gap of over 3.2 m by 1 m is a room, not a door
 
 
-def find_gaps(plan: Plan, marked: list[Passage]) -> tuple[list[Passage], list[Passage]]:
+def find_gaps(plan: DrawnLayer, marked: list[Passage]) -> tuple[list[Passage], list[Passage]]:
     """The plan's gaps and its cracks, narrowest first, less those that are `marked` already."""
     found = [
         replace(gap, is_room=gap.width > ROOM_WIDTH + TOUCH and gap.depth > ROOM_DEPTH + TOUCH)
@@ -58,7 +58,7 @@ def _only_ways(sheet: Sheet, cracks: list[Passage]) -> list[Passage]:
     """The widest cracks that join parts which nothing else joins."""
     if not cracks:
         return []
-    from gpusim.grid.loops import label_parts
+    from gpusim.grid.compiled import label_parts
 
     steps = sheet.steps()
     labels = np.zeros(len(steps), np.int32)

@@ -5,7 +5,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.grid.cells import DIRECTIONS, PLAIN_KINDS
 from gpusim.grid.plan import TOUCH, cross, crosses
 from gpusim.grid.sheet import Sheet

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from gpusim.grid.plan import TOUCH, Plan, dot, runs, unit
+from gpusim.grid.plan import TOUCH, DrawnLayer, dot, runs, unit
 
 WIDEST = 15.0  # 6 m; in anything wider, one lane more or less is under 7 %
 DOOR_CLEARANCE = 0.75  # the free space that a door between two jambs needs on either side
@@ -74,7 +74,7 @@ class Passage:
         )
 
 
-def find_passages(plan: Plan) -> list[Passage]:
+def find_passages(plan: DrawnLayer) -> list[Passage]:
     """Every place where the walls are locally nearest to each other, narrowest first."""
     found = passages_at(plan, _narrows(plan))
     found.sort(key=lambda one: (round(one.width, 4), -round(one.depth, 4), *one.corner.round(4)))
@@ -90,7 +90,7 @@ def find_passages(plan: Plan) -> list[Passage]:
     return [one for index, one in enumerate(found) if index not in repeats]
 
 
-def passages_at(plan: Plan, chords: NDArray) -> list[Passage]:
+def passages_at(plan: DrawnLayer, chords: NDArray) -> list[Passage]:
     """Extend each chord both ways, for as long as a wall runs on at both of its ends."""
     across = unit(chords[:, 1] - chords[:, 0])
     along = across[:, ::-1] * (-1, 1)
@@ -117,7 +117,7 @@ def passages_at(plan: Plan, chords: NDArray) -> list[Passage]:
     return passages
 
 
-def _narrows(plan: Plan) -> NDArray[np.float64]:
+def _narrows(plan: DrawnLayer) -> NDArray[np.float64]:
     """Chords from a corner to the nearest point of another wall, with free space around them."""
     edges = plan.edges
     corners, corner_of = np.unique(edges.reshape(-1, 2), axis=0, return_inverse=True)

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from gpusim.grid.cells import CELL_SIZE
+from gpusim.base.constants import CELL_SIZE
 from gpusim.scenario.description import Scenario
 
 PRECISION = 1e-6  # coordinates are rounded to this, so that shifting a plan changes nothing
@@ -32,7 +32,7 @@ class Lattice:
 
 
 @dataclass(frozen=True)
-class Plan:
+class DrawnLayer:
     """A floor or a stair."""
 
     name: str
@@ -68,13 +68,13 @@ class Plan:
         return self.untouched(shapely.linestrings(np.stack(np.broadcast_arrays(starts, ends), 1)))
 
 
-def layer_plans(scenario: Scenario, lattice: Lattice) -> list[Plan]:
+def layer_plans(scenario: Scenario, lattice: Lattice) -> list[DrawnLayer]:
     """The floors, less their stairs' footprints, then the stairs."""
 
-    def plan(name: str, is_stair: bool, region: BaseGeometry, walls: tuple) -> Plan:
+    def plan(name: str, is_stair: bool, region: BaseGeometry, walls: tuple) -> DrawnLayer:
         lines = shapely.line_merge(lattice.shape(shapely.MultiLineString(list(walls))))
         region = shapely.multipolygons(polygons(region))
-        return Plan(
+        return DrawnLayer(
             name,
             is_stair,
             shapely.simplify(region or shapely.MultiPolygon(), 2 * PRECISION),

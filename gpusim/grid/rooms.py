@@ -97,7 +97,7 @@ def _both_ways(grid: Grid, steps: NDArray[np.int64]) -> NDArray[np.int64]:
 
 
 def _label_rooms(grid: Grid, doors: list[Cut]) -> NDArray[np.int32]:
-    from gpusim.grid.loops import label_parts
+    from gpusim.grid.compiled import label_parts
 
     in_layer = (grid.step_table != 0) & (np.abs(grid.step_table) <= grid.pitch + 1)
     in_layer[:PLAIN_KINDS] = grid.step_table[:PLAIN_KINDS] != 0

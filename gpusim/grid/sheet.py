@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from gpusim.grid.cells import DIRECTIONS, SITE_OFFSET
 from gpusim.grid.passages import Passage
-from gpusim.grid.plan import TOUCH, Plan, runs
+from gpusim.grid.plan import TOUCH, DrawnLayer, runs
 
 THIN_WALL = 0.5  # a wall up to this thick covers less of a cell than it leaves
 INSET = 0.02  # how far from its wall a moved site lies
@@ -24,7 +24,9 @@ _REFUSED = 1e4  # the cost of a cell that another opening needs
 
 
 class Sheet:
-    def __init__(self, plan: Plan, *, corner: NDArray, rows: int, pitch: int, first: int) -> None:
+    def __init__(
+        self, plan: DrawnLayer, *, corner: NDArray, rows: int, pitch: int, first: int
+    ) -> None:
         self.plan = plan
         self.corner = corner  # of its first cell, on the lattice
         self.rows, self.pitch = rows, pitch
@@ -133,7 +135,7 @@ class Sheet:
 
     def steps(self) -> NDArray[np.uint8]:
         """For each cell, a bit for each direction in which a step within this layer is allowed."""
-        from gpusim.grid.loops import block_steps
+        from gpusim.grid.compiled import block_steps
 
         steps = np.zeros(len(self.walkable), np.uint8)
         deltas = DIRECTIONS @ (1, self.pitch)

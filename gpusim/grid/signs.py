@@ -4,8 +4,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
-from gpusim.grid.cells import CELL_SIZE, Grid
+from gpusim.base.constants import CELL_SIZE
+from gpusim.base.errors import InputError
+from gpusim.grid.cells import Grid
 from gpusim.scenario.description import Scenario
 
 TOUCH = 0.011  # metres; a sign may miss the outline by 1 cm

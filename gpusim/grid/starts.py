@@ -10,10 +10,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError, InputWarning
-from gpusim.grid.cells import CELL_SIZE, SITE_OFFSET, UNREACHABLE, Grid
+from gpusim.base.constants import CELL_SIZE
+from gpusim.base.errors import InputError, InputWarning
+from gpusim.grid.cells import SITE_OFFSET, UNREACHABLE, Grid
 from gpusim.grid.gaps import SLIVER_CELLS
-from gpusim.grid.plan import TOUCH, Lattice, Plan, layer_plans
+from gpusim.grid.plan import TOUCH, DrawnLayer, Lattice, layer_plans
 from gpusim.scenario.description import Group, Scenario
 
 FURTHEST_CELL = 4.0  # metres from a given position
@@ -75,7 +76,7 @@ class _Starts:
         self.slivers: set[int] = set()
 
     @cached_property
-    def plans(self) -> list[Plan]:
+    def plans(self) -> list[DrawnLayer]:
         return layer_plans(self.scenario, self.lattice)
 
     def where(self, cell: int) -> str:
@@ -132,7 +133,7 @@ class _Starts:
             self.free[cells[person]] = False
         return cells
 
-    def _nearest_free(self, group: Group, plan: Plan, point: NDArray, home: int) -> int:
+    def _nearest_free(self, group: Group, plan: DrawnLayer, point: NDArray, home: int) -> int:
         """The nearest free cell in sight, or else round a corner."""
         x, y = self.lattice.to_metres(point)
         cells = self._cells_of(group.floor, (x, y, x, y))

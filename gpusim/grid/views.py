@@ -24,7 +24,7 @@ def build_views(grid: Grid, offsets: NDArray[np.int32]) -> Views:
 
 
 def _build(grid: Grid, offsets: NDArray[np.int32]) -> Arrays:
-    from gpusim.grid.loops import look
+    from gpusim.grid.compiled import look
 
     count, words = len(offsets), -(-len(offsets) // 32)
     tree = _tree_of_lines(offsets)

@@ -9,9 +9,9 @@ from typing import Any
 
 import yaml
 
-from gpusim.errors import InputError, InputWarning, suggest
+from gpusim.base.errors import InputError, InputWarning, suggest
+from gpusim.base.paths import CONFIGS, KERNELS
 from gpusim.models.base import Model
-from gpusim.paths import CONFIGS, KERNELS
 from gpusim.scenario.description import Scenario
 
 __all__ = ["Model", "group_parameters", "model_names", "preset_names", "resolve_model"]

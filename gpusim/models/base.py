@@ -7,9 +7,9 @@ from dataclasses import MISSING, asdict, dataclass, field, fields
 from numbers import Real
 from typing import Any, ClassVar, Self
 
-from gpusim.errors import InputError, suggest
-from gpusim.rules.setting import Setting
-from gpusim.rules.world import Array, Layout, World
+from gpusim.base.errors import InputError, suggest
+from gpusim.rules.core.setting import Setting
+from gpusim.rules.core.world import Array, Layout, World
 from gpusim.scenario.distributions import Distribution
 from gpusim.scenario.presets import ADULT_SPEED
 

@@ -6,17 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpusim.models.base import Model, Parameters, parameter
-from gpusim.rules import floor_field_update, inertia_choice, pacing, walking
-from gpusim.rules.conflict_resolution import friction_holds, winner_of
-from gpusim.rules.floor_field_update import decay_and_diffuse, leave_trace
-from gpusim.rules.inertia_choice import REACH_SQUARED, cell_at_offset, choose_destination, offset_at
-from gpusim.rules.pacing import reach_this_round
-from gpusim.rules.people_around import count_people_around, forget_people_around
-from gpusim.rules.population import possible_speeds, reacted
-from gpusim.rules.random import Block, Purpose, draw
-from gpusim.rules.setting import Setting
-from gpusim.rules.walking import walk
-from gpusim.rules.world import Layout, People, World
+from gpusim.rules.core.random import Block, Purpose, draw
+from gpusim.rules.core.setting import Setting
+from gpusim.rules.core.world import Layout, People, World
+from gpusim.rules.fast import destination_choice, pacing, walking
+from gpusim.rules.fast.destination_choice import (
+    REACH_SQUARED,
+    cell_at_offset,
+    choose_destination,
+    offset_at,
+)
+from gpusim.rules.fast.pacing import reach_this_round
+from gpusim.rules.fast.people_around import count_people_around, forget_people_around
+from gpusim.rules.fast.walking import walk
+from gpusim.rules.lattice import dynamic_field
+from gpusim.rules.lattice.conflict_resolution import friction_holds, winner_of
+from gpusim.rules.lattice.dynamic_field import decay_and_diffuse, leave_trace
+from gpusim.rules.space.population import possible_speeds, reacted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,9 +98,9 @@ class Fast(Model):
         # Time saved up in earlier rounds buys at most two cells more.
         top_speed = np.where(layout.tables["has_v_max"], 0, 2) + possible_speeds(layout)[:, -1]
         longest_reach = min(math.floor(top_speed.max() + 0.5), self.stride)
-        inertia_choice.declare(layout, setting, longest_reach=longest_reach)
+        destination_choice.declare(layout, setting, longest_reach=longest_reach)
         wants_traces = self.parameters.trace > 0 and bool(layout.tables["k_d"].any())
-        floor_field_update.declare(layout, setting, components=2, wanted=wants_traces)
+        dynamic_field.declare(layout, setting, components=2, wanted=wants_traces)
         pacing.declare(layout, setting)
         walking.declare(layout, setting)
         layout.number(trace=self.parameters.trace)

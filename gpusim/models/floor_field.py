@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from gpusim.grid.cells import CELL_SIZE
+from gpusim.base.constants import CELL_SIZE
 from gpusim.models.base import Model, Parameters, parameter
-from gpusim.rules import single_step
-from gpusim.rules.setting import Setting
-from gpusim.rules.world import Array, Layout, People, World
+from gpusim.rules.core.setting import Setting
+from gpusim.rules.core.world import Array, Layout, People, World
+from gpusim.rules.lattice import single_step
 from gpusim.scenario.distributions import Distribution
 
 

@@ -6,13 +6,15 @@ from typing import ClassVar
 
 import numpy as np
 
+from gpusim.base.constants import NEVER
 from gpusim.models.base import Model, Result, parameter
 from gpusim.models.floor_field import FloorField, SingleStepParameters
-from gpusim.rules import best_response, queue_position, single_step
-from gpusim.rules.best_response import play_to_equilibrium
-from gpusim.rules.queue_position import count_people_ahead
-from gpusim.rules.setting import Setting
-from gpusim.rules.world import NEVER, Array, Layout, People, World
+from gpusim.rules.core.setting import Setting
+from gpusim.rules.core.world import Array, Layout, People, World
+from gpusim.rules.game import best_response, queue_position
+from gpusim.rules.game.best_response import play_to_equilibrium
+from gpusim.rules.game.queue_position import count_people_ahead
+from gpusim.rules.lattice import single_step
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusim.errors import InputError
-from gpusim.grid.cells import CELL_SIZE
+from gpusim.base.constants import CELL_SIZE
+from gpusim.base.errors import InputError
 from gpusim.models.base import Model, Parameters, parameter
-from gpusim.rules import attraction, crowding, swapping
-from gpusim.rules.attraction import NO_HEADING, TERMS, rank_neighbours
-from gpusim.rules.crowding import DENSITY_UNIT, density_at, density_span, update_crowding
-from gpusim.rules.population import possible_speeds, reacted
-from gpusim.rules.random import Purpose, draw
-from gpusim.rules.setting import Setting
-from gpusim.rules.static_field import speed_on
-from gpusim.rules.swapping import try_neighbours
-from gpusim.rules.world import ONE, Array, Layout, People, World, fixed
+from gpusim.rules.core.random import Purpose, draw
+from gpusim.rules.core.setting import Setting
+from gpusim.rules.core.world import ONE, Array, Layout, People, World, fixed
+from gpusim.rules.space.population import possible_speeds, reacted
+from gpusim.rules.space.static_field import speed_on
+from gpusim.rules.weights import attraction, crowding, swapping
+from gpusim.rules.weights.attraction import NO_HEADING, TERMS, rank_neighbours
+from gpusim.rules.weights.crowding import DENSITY_UNIT, density_at, density_span, update_crowding
+from gpusim.rules.weights.swapping import try_neighbours
 from gpusim.scenario.distributions import Distribution
 
 

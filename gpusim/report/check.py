@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rich.console import Console
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.grid.areas import grid_areas
 from gpusim.grid.survey.changes import CELL_AREA, Change
 from gpusim.grid.survey.findings import Findings

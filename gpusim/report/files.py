@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from gpusim.errors import InputError
-from gpusim.results.destination import check_writable, output_path, staged, writing
+from gpusim.base.destination import check_writable, output_path, staged, writing
+from gpusim.base.errors import InputError
 
 _PNG_END = 12  # the bytes of the chunk that closes a PNG file
 _LARGEST = 2**28

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import unquote
 
-from gpusim.errors import InputError, InputWarning, suggest
+from gpusim.base.errors import InputError, InputWarning, suggest
 from gpusim.results.reader import Results
 from gpusim.studies.egress_curves import curve_names
 from gpusim.studies.observations import Observation, read_observations

@@ -8,9 +8,9 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from gpusim.report.terminal import format_range, format_time, plain_text, print_table
-from gpusim.results.intervals import replicas_for_interval
 from gpusim.results.measures import find_measure, plus_minus, units_of
 from gpusim.results.reader import Results
+from gpusim.stats.intervals import replicas_for_interval
 from gpusim.studies.profiles import Profile
 from gpusim.studies.sweep import REFERENCE, Sweep
 

@@ -12,15 +12,15 @@ from rich.segment import Segments
 from rich.table import Table
 from rich.text import Text
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.report.precision import exceedance_line, precision_notes, precision_rows
 from gpusim.report.steady_state import AREA_HEADER, area_table, duration_line, duration_warnings
-from gpusim.results.intervals import replicas_for_interval
 from gpusim.results.layout import escape
+from gpusim.stats.intervals import replicas_for_interval
 
 if TYPE_CHECKING:
     from gpusim.results.reader import Results
-    from gpusim.results.statistics import Statistics
+    from gpusim.stats.times import Statistics
 
 Row = Sequence[str]
 WORST_JAMS = 5

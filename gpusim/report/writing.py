@@ -5,10 +5,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from gpusim.arguments import require
-from gpusim.errors import InputError
+from gpusim.base.arguments import require
+from gpusim.base.destination import output_path
+from gpusim.base.errors import InputError
 from gpusim.report.files import check_free, store
-from gpusim.results.destination import output_path
 from gpusim.results.reader import Results, check_format, checked_path, load
 from gpusim.results.source import Source, not_a_result
 

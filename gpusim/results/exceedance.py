@@ -4,19 +4,12 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
-import numpy as np
-
-from gpusim.errors import InputError
-from gpusim.results.intervals import chance_interval
-from gpusim.results.layout import Dataset
-
-if TYPE_CHECKING:
-    from gpusim.results.tally import Tally
+from gpusim.base.errors import InputError
+from gpusim.stats.intervals import chance_interval
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,21 +54,3 @@ def check_aset(value: Any) -> float:
     if not (is_number and 0 < value <= sys.float_info.max):
         raise InputError(f"aset: must be a number of seconds above 0, not {value!r:.60}.")
     return float(value)
-
-
-def exceedance_datasets(
-    tally: Tally, step_seconds: float, aset: float, max_time: float = math.inf
-) -> Iterator[Dataset]:
-    """Without `max_time`, every unfinished replica counts as exceeding."""
-    ((times, counts),) = tally.histograms["evacuation_time"].distributions(step_seconds)
-    found = Exceedance.of(
-        aset,
-        replicas=tally.replicas,
-        late=int(counts[np.isfinite(times) & (times > aset)].sum()),
-        unfinished=int(counts[np.isinf(times)].sum()),
-        trapped=tally.trapped,
-        max_time=max_time,
-    )
-    for name in (field.name for field in fields(found)):
-        units = "s" if name == "aset" else "1"
-        yield Dataset(f"summary/exceedance/{name}", getattr(found, name), units)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.results.intervals import student_factor
+from gpusim.stats.intervals import student_factor
 
 if TYPE_CHECKING:
     from gpusim.results.reader import Results

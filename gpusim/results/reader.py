@@ -15,13 +15,13 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError, suggest
+from gpusim.base.errors import InputError, suggest
 from gpusim.results.exceedance import Exceedance, check_aset
 from gpusim.results.layout import FORMAT_VERSION, SWEEP_FILE, Quantity, escape, name_quantities
 from gpusim.results.measures import MEASURES, Estimate
 from gpusim.results.source import Source, not_a_result
-from gpusim.results.statistics import Statistics
 from gpusim.results.summary import Summary
+from gpusim.stats.times import Statistics
 
 
 def load(path: str | os.PathLike[str]) -> "Results":

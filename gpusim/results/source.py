@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import h5py
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.results.layout import JOURNAL_SUFFIX
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"

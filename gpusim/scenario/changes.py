@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from gpusim.errors import InputError, InputWarning, suggest
+from gpusim.base.errors import InputError, InputWarning, suggest
 
 
 def apply_changes(scenario: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

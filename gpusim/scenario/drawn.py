@@ -9,7 +9,7 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from gpusim.errors import InputError, suggest
+from gpusim.base.errors import InputError, suggest
 from gpusim.scenario import shapes
 from gpusim.scenario.description import Exit, Gate, Stair
 from gpusim.scenario.entries import Entry

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from gpusim.errors import InputError, InputWarning, suggest
+from gpusim.base.errors import InputError, InputWarning, suggest
 
 
 def is_list(value: object) -> bool:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gpusim.errors import InputError, suggest
-from gpusim.paths import CONFIGS
+from gpusim.base.errors import InputError, suggest
+from gpusim.base.paths import CONFIGS
 from gpusim.scenario.entries import Entry
 from gpusim.scenario.plans import READERS, UNREAD, plan_options
 from gpusim.scenario.safe_yaml import read_yaml

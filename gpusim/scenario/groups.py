@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from gpusim.limits import MAX_PEOPLE
+from gpusim.base.limits import MAX_PEOPLE
 from gpusim.scenario import shapes
 from gpusim.scenario.description import Group
 from gpusim.scenario.distributions import Distribution

@@ -9,7 +9,7 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from gpusim.errors import suggest
+from gpusim.base.errors import suggest
 from gpusim.scenario import shapes
 from gpusim.scenario.description import Door, Exit, Floor, Line, Scenario, Sign, Stair
 from gpusim.scenario.doors import GATE_KEYS, parse_door, parse_gate

@@ -18,7 +18,7 @@ _NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True)
-class Quantity:
+class PhysicalRange:
     low: float
     high: float
     unit: str
@@ -57,6 +57,6 @@ class Quantity:
         )
 
 
-SPEED = Quantity(0.01, 4.0, "m/s")  # the fastest round is 10 cells
-V_MAX = Quantity(1.0, 10.0, "cells a round")
-REACTION_TIME = Quantity(0.0, math.inf, "s")
+SPEED = PhysicalRange(0.01, 4.0, "m/s")  # the fastest round is 10 cells
+V_MAX = PhysicalRange(1.0, 10.0, "cells a round")
+REACTION_TIME = PhysicalRange(0.0, math.inf, "s")

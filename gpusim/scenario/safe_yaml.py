@@ -12,8 +12,8 @@ from typing import Any
 
 import yaml
 
-from gpusim.errors import InputError
-from gpusim.textfiles import read_text
+from gpusim.base.errors import InputError
+from gpusim.base.textfiles import read_text
 
 MAX_BYTES = 64_000_000
 MAX_DEPTH = 32

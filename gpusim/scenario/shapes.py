@@ -9,10 +9,10 @@ import shapely
 from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
 
-from gpusim.limits import MAX_CELLS
+from gpusim.base.constants import CELL_SIZE
+from gpusim.base.limits import MAX_CELLS
 from gpusim.scenario.entries import Entry, is_list
 
-CELL_SIZE = 0.4  # metres
 TOUCH = 1e-3  # metres; shapes this close count as touching
 MAX_COORDINATE = 1e8  # metres; room for any map projection
 _MAX_WKT_DEPTH = 16

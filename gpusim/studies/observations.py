@@ -10,7 +10,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from gpusim.errors import InputError, InputWarning, suggest
+from gpusim.base.errors import InputError, InputWarning, suggest
 from gpusim.scenario.files import locate
 from gpusim.studies.spreadsheets import Row, read_rows
 

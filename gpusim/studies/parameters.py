@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any
 
-from gpusim.errors import InputError, suggest
+from gpusim.base.errors import InputError, suggest
 from gpusim.models import Model
 
 MAX_PARAMETERS = 50

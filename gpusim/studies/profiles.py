@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.results.measures import Estimate, Values, row_blocks
 from gpusim.results.reader import Results
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from gpusim.errors import InputError, InputWarning, suggest
-from gpusim.textfiles import read_text
+from gpusim.base.errors import InputError, InputWarning, suggest
+from gpusim.base.textfiles import read_text
 
 MAX_BYTES = 2_000_000
 _DELIMITERS = ",;\t|"

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.results.intervals import student_factor
 from gpusim.results.measures import Estimate, Values, units_of
 from gpusim.results.reader import Results, load
+from gpusim.stats.intervals import student_factor
 
 REFERENCE = "reference/"
 Cell = tuple[str, Any, str]  # its column, its value and its units

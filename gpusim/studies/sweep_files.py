@@ -8,12 +8,12 @@ import h5py
 import numpy as np
 
 import gpusim
-from gpusim.csv_text import csv_bytes
-from gpusim.errors import InputError
-from gpusim.results.destination import staged, writing
-from gpusim.results.hdf5 import OutputFile
+from gpusim.base.csv_text import csv_bytes
+from gpusim.base.destination import staged, writing
+from gpusim.base.errors import InputError
 from gpusim.results.layout import FORMAT_VERSION, SWEEP_CSV, SWEEP_FILE, Dataset, escape
 from gpusim.results.reader import open_study, read_dataset
+from gpusim.runs.hdf5 import OutputFile
 from gpusim.studies.sweep import Sweep
 
 

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.arguments import require, seconds
+from gpusim.base.arguments import require, seconds
+from gpusim.base.errors import InputError, InputWarning, suggest
+from gpusim.base.limits import MAX_STEPS
 from gpusim.engine import Backend, Simulation, prepare, select_backend
-from gpusim.errors import InputError, InputWarning, suggest
-from gpusim.limits import MAX_STEPS
 from gpusim.models import Model, resolve_model
 from gpusim.results.reader import Results
+from gpusim.runs.in_memory import MemoryResults
 from gpusim.scenario import Scenario, parse_scenario, read_scenario, scenario_to_mapping
 from gpusim.scenario.changes import apply_changes
-from gpusim.studies.in_memory import MemoryResults
 from gpusim.studies.parameters import parse_parameters
 
 ScenarioLike = str | os.PathLike[str] | Mapping[str, Any] | Scenario

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from gpusim.errors import InputError
-from gpusim.results.job import part_range
+from gpusim.base.errors import InputError
 from gpusim.results.layout import SWEEP_FILE
 from gpusim.results.reader import Results, checked_path, load
-from gpusim.results.stored import StoredRun
+from gpusim.runs.job import part_range
+from gpusim.runs.stored import StoredRun
 from gpusim.studies.sweep_files import load_sweep
 
 Stored = Results | str | os.PathLike[str]

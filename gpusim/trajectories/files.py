@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gpusim.errors import InputError, InputWarning, suggest
-from gpusim.rules.world import NEVER
+from gpusim.base.constants import NEVER
+from gpusim.base.errors import InputError, InputWarning, suggest
 from gpusim.trajectories.archive import write_archive
 from gpusim.trajectories.frames import Frames, frames_a_step
 from gpusim.trajectories.history import History

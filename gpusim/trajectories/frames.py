@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from gpusim.rules.world import NEVER, Array
+from gpusim.base.constants import NEVER
+from gpusim.rules.core.world import Array
 from gpusim.trajectories.history import LONGEST_MOVE, History
 
 ROW = np.dtype(

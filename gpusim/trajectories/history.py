@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from gpusim.base.constants import NEVER
 from gpusim.engine import Simulation
-from gpusim.rules.world import NEVER, Array
+from gpusim.rules.core.world import Array
 from gpusim.trajectories.places import places_of
 
 LONGEST_MOVE = 2.0  # metres; a longer one leads round a loop, and is not walked

@@ -3,11 +3,12 @@
 import numpy as np
 import shapely
 
+from gpusim.base.constants import CELL_SIZE
 from gpusim.engine import Simulation
-from gpusim.grid.cells import CELL_SIZE, SITE_OFFSET
+from gpusim.grid.cells import SITE_OFFSET
 from gpusim.grid.plan import edges_of
 from gpusim.grid.sheet import INSET
-from gpusim.rules.world import Array
+from gpusim.rules.core.world import Array
 
 # About a millimetre. PedPy loses a crossing that ends within 0.01 mm of its line, and lines are
 # mostly drawn on round coordinates, as cells are.

@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 
 import gpusim
-from gpusim.arguments import require
+from gpusim.base.arguments import require
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.engine import Simulation, prepare
 from gpusim.engine.selection import BACKENDS
-from gpusim.errors import InputError, InputWarning
 from gpusim.models import resolve_model
 from gpusim.results.layout import escape
 from gpusim.results.reader import Results
-from gpusim.results.statistics import to_seconds
-from gpusim.rules.world import Array
+from gpusim.rules.core.world import Array
 from gpusim.scenario import parse_scenario
+from gpusim.stats.times import to_seconds
 from gpusim.trajectories.choosing import first_replica
 from gpusim.trajectories.history import History, Spells
 from gpusim.trajectories.watching import watch

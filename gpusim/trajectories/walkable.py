@@ -8,7 +8,7 @@ from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from gpusim.grid.plan import polygons
-from gpusim.rules.world import Array
+from gpusim.rules.core.world import Array
 from gpusim.scenario.description import Scenario
 
 APRON = 1.2  # metres beyond a stair's end, which hold the frames of stepping on and off

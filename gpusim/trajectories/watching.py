@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gpusim.engine import Simulation, select_backend
-from gpusim.rules.replica import begin_replica, step_replica
-from gpusim.rules.world import Array, World
+from gpusim.rules.core.world import Array, World
+from gpusim.rules.lattice.automaton import begin_replica, step_replica
 
 Moves = list[tuple[Array, Array]]  # people and the cells that they step on, in order
 Watched = Iterator[tuple[dict[str, Array], Moves]]

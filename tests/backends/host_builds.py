@@ -11,10 +11,10 @@ from pathlib import Path
 
 import numpy as np
 
+from gpusim.base.paths import cache_folder
 from gpusim.engine.compiler import FLAGS
 from gpusim.engine.kernel_runner import ALIGNMENT, arrange_slot
 from gpusim.engine.kernel_source import kernel_source, world_fields
-from gpusim.paths import cache_folder
 from tests.backends.support import joined, missing
 
 HERE = Path(__file__).parent

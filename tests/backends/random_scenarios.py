@@ -5,9 +5,9 @@ from dataclasses import asdict, fields
 from functools import cache, partial
 from itertools import pairwise
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.models import resolve_model
-from gpusim.rules.exit_choice import ROUTE_CODES
+from gpusim.rules.routing.exit_choice import ROUTE_CODES
 from tests.backends.scenarios import changed_model, clipped, simulation_of
 
 

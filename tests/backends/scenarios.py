@@ -5,8 +5,8 @@ import warnings
 from dataclasses import fields
 from functools import cache
 
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.engine import prepare
-from gpusim.errors import InputError, InputWarning
 from gpusim.models import resolve_model
 from gpusim.scenario import load_scenario
 

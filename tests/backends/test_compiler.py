@@ -8,8 +8,8 @@ import sys
 
 import pytest
 
+from gpusim.base.errors import InputError
 from gpusim.engine import compiler, select_backend
-from gpusim.errors import InputError
 from tests.backends import host_builds
 
 USE = """

@@ -8,10 +8,10 @@ from threading import Event
 
 import pytest
 
+from gpusim.base.errors import InputError
 from gpusim.engine import cuda_backend, run_batches, select_backend
 from gpusim.engine.backend import Stopped
 from gpusim.engine.kernel_runner import ALIGNMENT
-from gpusim.errors import InputError
 from tests.backends.fake_cupy import FakeCupy
 from tests.backends.scenarios import fixed_case
 from tests.backends.support import (

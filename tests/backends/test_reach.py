@@ -8,7 +8,7 @@ import pytest
 
 from gpusim.engine.self_test import tiny_simulation
 from gpusim.models import resolve_model
-from gpusim.rules.world import ONE
+from gpusim.rules.core.world import ONE
 from gpusim.scenario.doors import GATE_KEYS
 from tests.backends.random_scenarios import random_case
 from tests.backends.scenarios import KITCHEN_SINK, fixed_case, varied

@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 import gpusim
-from gpusim.cli import launching, queueing
+from gpusim.cli.sweep import launching, queueing
 from gpusim.engine import cores
 
 # A Hydra callback, so that it runs in the job's own process.

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import gpusim
-from gpusim.results.lock import locked
+from gpusim.base.lock import locked
 
 
 @pytest.fixture

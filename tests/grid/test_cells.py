@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shapely import LineString, affinity, box
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.grid import build_grid, walking_distance
 from gpusim.grid.cells import DISTANCE_UNIT, UNREACHABLE
 
@@ -18,7 +18,7 @@ HALL = box(0, 0, 8, 8)
 CORNER = box(0, 0, 0.4, 0.4)
 coordinate = st.floats(0.5, 7.5).map(lambda x: round(x, 2))
 # Random walls may leave a crack.
-closes_gaps = pytest.mark.filterwarnings("ignore:.*the grid closes:gpusim.errors.InputWarning")
+closes_gaps = pytest.mark.filterwarnings("ignore:.*the grid closes:gpusim.base.errors.InputWarning")
 
 
 def test_a_plan_on_whole_cells_is_exact():

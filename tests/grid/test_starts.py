@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from shapely import box
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.grid import build_grid, placement_order, start_cells
 
 from .plans import group, one_floor

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely import LineString, Point, affinity, box
 
-from gpusim.errors import InputWarning
+from gpusim.base.errors import InputWarning
 from gpusim.grid import build_grid
 from gpusim.grid.survey.findings import survey
 from gpusim.scenario import load_scenario

@@ -7,8 +7,8 @@ import pytest
 import yaml
 
 import gpusim
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.cli.main import main
-from gpusim.errors import InputError, InputWarning
 from tests.rules.frequencies import fits, share_fits
 from tests.support import block, centre, column_row, histories, room, run_rows, simulation_of
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import gpusim
-from gpusim.errors import InputWarning
-from gpusim.rules.random import Purpose, draw, stir
-from gpusim.rules.world import World
+from gpusim.base.errors import InputWarning
+from gpusim.rules.core.random import Purpose, draw, stir
+from gpusim.rules.core.world import World
 from tests.support import block, centre, column_row, histories, room, run_rows, simulation_of
 
 STATE = ("cell", "target", "exit_step", "impatient")

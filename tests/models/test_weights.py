@@ -6,8 +6,8 @@ import warnings
 import numpy as np
 import pytest
 
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.cli.main import main
-from gpusim.errors import InputError, InputWarning
 from gpusim.scenario.changes import apply_changes
 from gpusim.scenario.files import read_scenario
 from tests.support import block, centre, column_row, histories, room, run_rows, simulation_of

@@ -12,9 +12,9 @@ import pytest
 import yaml
 
 import gpusim
+from gpusim.base.errors import InputError
+from gpusim.base.paths import CONFIGS
 from gpusim.cli.main import main
-from gpusim.errors import InputError
-from gpusim.paths import CONFIGS
 from gpusim.report.figures.requests import parse_requests
 from gpusim.report.figures.runs import Quoted
 from gpusim.report.figures.style import rendered, styled

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import gpusim
-from gpusim.engine.batch import Batch
 from gpusim.grid.cells import Grid, Layer
-from gpusim.results.writer import ResultWriter
+from gpusim.runs.writer import ResultWriter
+from gpusim.simulation.batch import Batch
 
 
 def named(*names):

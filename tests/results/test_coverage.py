@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gpusim.results.intervals import chance_interval, percentile_ranks, replicas_for_interval
 from gpusim.results.measures import Estimate
-from gpusim.results.precision import StoppingRule
-from gpusim.results.statistics import Distribution, Histograms, describe
+from gpusim.runs.precision import StoppingRule
+from gpusim.stats.intervals import chance_interval, percentile_ranks, replicas_for_interval
+from gpusim.stats.times import Histogram, Histograms, describe
 
 FULL = bool(os.environ.get("GPUSIM_FULL_COVERAGE"))
 TRIALS, CURVE_TRIALS, PEOPLE = (5000, 2000, 20) if FULL else (1000, 600, 4)
@@ -57,7 +57,7 @@ def check(label, intervals, truth, most):
 
 
 def counted(times):
-    return Distribution(*np.unique(times, return_counts=True))
+    return Histogram(*np.unique(times, return_counts=True))
 
 
 def stop(rule, step, tally_at, limit):

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import gpusim
 from gpusim import InputError
-from gpusim.results.hdf5 import OutputFile
+from gpusim.runs.hdf5 import OutputFile
 
 
 def datasets(path):

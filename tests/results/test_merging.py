@@ -3,7 +3,7 @@ import pytest
 
 import gpusim
 from gpusim import InputError
-from gpusim.results import identity
+from gpusim.runs import identity
 from tests.results.runs import WITH_LINE, bits, break_off, files, resumed_from, run
 
 
@@ -20,7 +20,7 @@ def split(folder, parts=3, **options):
     ],
 )
 def test_parts_merge_to_the_bits_of_the_unsplit_run(tmp_path, options, monkeypatch):
-    monkeypatch.setattr("gpusim.results.stored._VALUES_AT_ONCE", 16)
+    monkeypatch.setattr("gpusim.runs.stored._VALUES_AT_ONCE", 16)
     paths = split(tmp_path, **options)
     whole = run(tmp_path / "whole.h5", replicas=8, **options)
     merged = gpusim.merge(reversed(paths), tmp_path / "merged.h5")

@@ -7,12 +7,13 @@ import pytest
 from rich.console import Console
 from scipy import stats
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.report.terminal import print_summary
-from gpusim.results.intervals import band_factor, chance_interval
-from gpusim.results.precision import StoppingRule, check_aset, exceedance_datasets
-from gpusim.results.statistics import PENDING
-from gpusim.results.tally import Tally
+from gpusim.results.exceedance import check_aset
+from gpusim.runs.precision import StoppingRule, exceedance_datasets
+from gpusim.runs.tally import Tally
+from gpusim.stats.intervals import band_factor, chance_interval
+from gpusim.stats.times import PENDING
 
 EVERYTHING = {"mean": 0.5, "p95": "2%", "curve": 1}
 

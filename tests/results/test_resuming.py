@@ -8,9 +8,9 @@ import pytest
 
 import gpusim
 from gpusim import InputError
-from gpusim.engine.batch import Batch
-from gpusim.results import identity, journal
-from gpusim.results.journal import Journal
+from gpusim.runs import identity, journal
+from gpusim.runs.journal import Journal
+from gpusim.simulation.batch import Batch
 from tests.results.runs import ROOM, WITH_LINE, bits, break_off, files, resumed_from, run
 
 
@@ -221,7 +221,7 @@ def test_precision_stops_where_neither_batches_nor_breaks_matter(path):
 def test_another_aset_only_renews_the_summary(path, monkeypatch):
     wanted = bits(run(path.with_name("b.h5"), aset=3).path)
     assert bits(run(path, aset=30).path) != wanted
-    monkeypatch.delattr("gpusim.results.recording.run_batches")
+    monkeypatch.delattr("gpusim.runs.recording.run_batches")
     assert bits(run(path, aset=3).path) == wanted
 
 

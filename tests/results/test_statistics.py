@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from gpusim.results.intervals import percentile_ranks, replicas_for_interval, student_factor
-from gpusim.results.statistics import PENDING, PERCENTILES, Histograms
+from gpusim.stats.intervals import percentile_ranks, replicas_for_interval, student_factor
+from gpusim.stats.times import PENDING, PERCENTILES, Histograms
 
 
 def describe(steps):

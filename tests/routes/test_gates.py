@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pytest
 
-from gpusim.errors import InputWarning
+from gpusim.base.errors import InputWarning
 from tests.routes.plans import DIRECT, MODELS, STRATEGIES, at, corridor, door, two_rooms
 from tests.support import block, room, run_rows, simulation_of
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gpusim.engine import select_backend
-from gpusim.rules.criticality import PRESENCE_UNIT, tiles_of
+from gpusim.rules.measure.criticality import PRESENCE_UNIT, tiles_of
 from tests.routes.plans import DIRECT, at, door
 from tests.support import block, column_row, room, run_rows, simulation_of
 

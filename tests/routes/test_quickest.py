@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from gpusim.rules import door_choice, quickest_route
-from gpusim.rules.replica import begin_replica
-from gpusim.rules.world import NOBODY, World
+from gpusim.rules.core.world import NOBODY, World
+from gpusim.rules.lattice.automaton import begin_replica
+from gpusim.rules.routing import door_choice, quickest_route
 from tests.routes.plans import DIRECT, at, bystanders, corridor, door, two_rooms, upright
 from tests.support import block, histories, room, run_rows, simulation_of
 

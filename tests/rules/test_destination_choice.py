@@ -10,8 +10,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from gpusim.rules.replica import begin_replica, step_replica
-from gpusim.rules.world import World
+from gpusim.rules.core.world import World
+from gpusim.rules.lattice.automaton import begin_replica, step_replica
 from tests.rules.frequencies import fits
 from tests.support import block, centre, column_row, histories, room, simulation_of
 

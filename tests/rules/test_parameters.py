@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.models import resolve_model
 from tests.support import block, centre, histories, room, run_rows, simulation_of
 

@@ -8,9 +8,8 @@ import pytest
 
 from gpusim.engine.backend import Unavailable
 from gpusim.engine.compiler import find_compiler
-from gpusim.engine.kernel_source import kernel_source
-from gpusim.paths import KERNELS
-from gpusim.rules.random import philox
+from gpusim.engine.kernel_source import kernel_source, with_includes
+from gpusim.rules.core.random import philox
 from tests.support import block, room, simulation_of
 
 known_answers = pytest.mark.parametrize(
@@ -27,7 +26,7 @@ known_answers = pytest.mark.parametrize(
 )
 # One header builds much faster than a whole model.
 PROBE = f"""
-#include "{(KERNELS / "random.cuh").as_posix()}"
+{with_includes("core/random.cuh")}
 #ifdef _WIN32
 #define EXPORT __declspec(dllexport)
 #else

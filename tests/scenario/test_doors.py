@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.scenario import load_scenario, scenario_to_mapping
 from tests.routes.plans import two_rooms
 from tests.support import simulation_of

@@ -8,11 +8,11 @@ import pytest
 import shapely
 from shapely import affinity
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.scenario import load_scenario, parse_scenario, read_scenario, scenario_to_mapping
 from gpusim.scenario.changes import apply_changes
 
-pytestmark = pytest.mark.filterwarnings("error::gpusim.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::gpusim.base.errors.InputWarning")
 OPEN_ROOM = [(0, 4), (0, 0), (10, 0), (10, 8), (0, 8), (0, 5.2)]
 
 

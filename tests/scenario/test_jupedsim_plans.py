@@ -7,11 +7,11 @@ import pytest
 import shapely
 from scipy import stats
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.scenario import load_scenario
 from gpusim.scenario.plans import jupedsim
 
-pytestmark = pytest.mark.filterwarnings("error::gpusim.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::gpusim.base.errors.InputWarning")
 
 
 def box(*bounds, **keys):

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from shapely.affinity import rotate, translate
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.scenario import load_scenario, parse_scenario, scenario_to_mapping
 
 OFFICE = {

@@ -5,8 +5,8 @@ import pytest
 import shapely
 from scipy import ndimage
 
-from gpusim.errors import InputError
-from gpusim.grid.cells import CELL_SIZE
+from gpusim.base.constants import CELL_SIZE
+from gpusim.base.errors import InputError
 from gpusim.scenario import load_scenario, parse_scenario, scenario_to_mapping
 from gpusim.scenario.plans import READERS, read_plan
 from gpusim.scenario.plans.plan import Plan, Start

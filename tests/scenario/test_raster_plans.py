@@ -8,10 +8,10 @@ import pytest
 import shapely
 from PIL import Image, ImageDraw
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.scenario import load_scenario
 
-pytestmark = pytest.mark.filterwarnings("error::gpusim.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::gpusim.base.errors.InputWarning")
 CELLS = np.array([[2, 3, 2, 2], [2, 0, 1, 2], [2, 0, 0, 2], [2, 2, 2, 2]], float)
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
+from gpusim.base.textfiles import read_text
 from gpusim.scenario import files, load_scenario, read_scenario
-from gpusim.textfiles import read_text
 
 ROOM = """\
 floors:

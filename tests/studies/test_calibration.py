@@ -8,9 +8,9 @@ import pytest
 import yaml
 
 import gpusim
+from gpusim.base.errors import InputError, InputWarning
+from gpusim.base.lock import locked
 from gpusim.cli.main import main
-from gpusim.errors import InputError, InputWarning
-from gpusim.results.lock import locked
 from gpusim.studies.calibration.files import load_calibration
 from gpusim.studies.calibration.study import calibrate
 

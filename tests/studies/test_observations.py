@@ -1,6 +1,6 @@
 import pytest
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.studies.observations import read_observations
 
 CLEAN = "quantity,value,tolerance,label\ntotal,65.4,2,Gebäude\nflow/main,1.25,10%,Tür\n"

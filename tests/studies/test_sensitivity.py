@@ -7,9 +7,9 @@ import pytest
 import yaml
 
 import gpusim
+from gpusim.base.errors import InputError
+from gpusim.base.paths import CONFIGS
 from gpusim.cli.main import main
-from gpusim.errors import InputError
-from gpusim.paths import CONFIGS
 from gpusim.studies.sensitivity.files import load_sensitivity
 from gpusim.studies.sensitivity.indices import Statistic, design, noise_share, sobol_indices
 from gpusim.studies.sensitivity.study import sensitivity
@@ -199,6 +199,6 @@ def test_a_percentile_leaves_out_what_a_set_duration_does_not_reach():
 
 def test_points_simulated_under_other_rules_are_not_carried_on(monkeypatch):
     study()
-    monkeypatch.setattr("gpusim.results.identity.rules_code", lambda model: "other")
+    monkeypatch.setattr("gpusim.runs.identity.rules_code", lambda model: "other")
     with pytest.raises(InputError, match="rules"):
         study(samples=16)

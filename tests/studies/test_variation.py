@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import gpusim
+from gpusim.base.errors import InputError
 from gpusim.engine import select_backend
-from gpusim.errors import InputError
 from gpusim.studies.egress_curves import counts_by
 from gpusim.studies.variation import Variation
 

@@ -9,11 +9,11 @@ from typing import Any
 
 from rich.console import Console
 
+from gpusim.base.errors import InputWarning
+from gpusim.base.paths import CONFIGS
 from gpusim.cli.messages import Status, how_to_carry_on
 from gpusim.cli.progress import progress_bar
 from gpusim.cli.study import Study, files_from, read_study, scenario_from
-from gpusim.errors import InputWarning
-from gpusim.paths import CONFIGS
 
 SHIPPED = CONFIGS / "calibration"
 OPTIONS = {"observations": None, "cases": None, "trials": 100, "check_replicas": 400}

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 from hydra.types import RunMode
 from rich.console import Console
 
-from gpusim.cli.compose import CONFIG_NAME, explained, open_hydra, read_settings
+from gpusim.base.errors import InputError, InputWarning
+from gpusim.cli.hydra.compose import CONFIG_NAME, explained, open_hydra, read_settings
+from gpusim.cli.hydra.overrides import to_override
 from gpusim.cli.messages import Parser, Status, say
-from gpusim.cli.overrides import to_override
 from gpusim.cli.point import resolve_point
 from gpusim.cli.settings import Settings
-from gpusim.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from gpusim.grid.survey.findings import Findings
@@ -40,10 +40,10 @@ def main(arguments: list[str]) -> Status:
         return Status.DONE
     settings, path = _read(arguments)
 
+    from gpusim.base.destination import staged
     from gpusim.report.check import print_check
     from gpusim.report.pages.check import check_page
     from gpusim.report.terminal import plain_text
-    from gpusim.results.destination import staged
 
     _check_page_path(path, overwrite=settings.overwrite)
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
@@ -86,8 +86,8 @@ def _read(arguments: list[str]) -> tuple[Settings, Path]:
 
 def _check_page_path(path: Path, *, overwrite: bool) -> None:
     """An earlier check's page may be replaced: mending a plan takes many."""
+    from gpusim.base.destination import check_output, writing
     from gpusim.report.pages.check import TITLE
-    from gpusim.results.destination import check_output, writing
 
     with writing(path):
         if path.is_file():

@@ -5,9 +5,9 @@ import platform
 import tempfile
 from importlib.metadata import PackageNotFoundError, version
 
+from gpusim.base.paths import cache_folder
 from gpusim.cli.messages import Parser, Status
 from gpusim.cli.verbs import VERBS
-from gpusim.paths import cache_folder
 
 _PACKAGES = (
     *("numpy", "numba", "h5py", "shapely", "hydra-core"),

@@ -3,9 +3,9 @@
 from rich.console import Console
 
 import gpusim
+from gpusim.base.errors import InputError
 from gpusim.cli.keys import parse_words
 from gpusim.cli.messages import Status
-from gpusim.errors import InputError
 
 KEYS = {"output": "the file to write", "overwrite": "whether that file may be replaced"}
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from gpusim.base.errors import InputError
 from gpusim.cli.keys import parse_words
 from gpusim.cli.messages import Status, printable
-from gpusim.errors import InputError
 
 KEYS = {
     "replica": "a number, fastest, median, p95 or slowest (median)",

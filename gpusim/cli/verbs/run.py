@@ -10,7 +10,9 @@ import yaml
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from gpusim.cli.compose import (
+from gpusim.base.errors import InputError
+from gpusim.cli.folders import RunFolder
+from gpusim.cli.hydra.compose import (
     CONFIG_NAME,
     Hydra,
     explained,
@@ -18,12 +20,10 @@ from gpusim.cli.compose import (
     read_settings,
     swept_by_experiment,
 )
-from gpusim.cli.folders import RunFolder
+from gpusim.cli.hydra.overrides import as_typed, parse, quote, to_override
 from gpusim.cli.messages import Parser, Status
-from gpusim.cli.overrides import as_typed, parse, quote, to_override
 from gpusim.cli.point import resolve_point, run_once
 from gpusim.cli.settings import COMMAND_LINE_KEYS
-from gpusim.errors import InputError
 
 
 def main(arguments: list[str]) -> Status:
@@ -45,7 +45,7 @@ def main(arguments: list[str]) -> Status:
         elif flags.multirun or (
             config.hydra.mode == RunMode.MULTIRUN and _is_sweep(config, overrides)
         ):
-            from gpusim.cli.sweep import run_sweep
+            from gpusim.cli.sweep.running import run_sweep
 
             return run_sweep(hydra, overrides, config)
         else:

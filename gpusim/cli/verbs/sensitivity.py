@@ -2,11 +2,11 @@
 
 from rich.console import Console
 
+from gpusim.base.errors import InputError
+from gpusim.base.paths import CONFIGS
 from gpusim.cli.messages import Status, how_to_carry_on
 from gpusim.cli.progress import progress_bar
 from gpusim.cli.study import read_study
-from gpusim.errors import InputError
-from gpusim.paths import CONFIGS
 
 _SHIPPED = CONFIGS / "sensitivity"
 _OPTIONS = {"result": "total", "statistic": "mean", "samples": 256}

@@ -2,11 +2,11 @@
 
 from rich.console import Console
 
+from gpusim.base.errors import InputError
+from gpusim.base.paths import CONFIGS
 from gpusim.cli.messages import Status
 from gpusim.cli.progress import progress_bar
 from gpusim.cli.study import read_study
-from gpusim.errors import InputError
-from gpusim.paths import CONFIGS
 
 _KEYS = ("cases", "model", "replicas", "seed", "backend", "threads", "output", "overwrite")
 _REPLICAS = 100
@@ -40,9 +40,9 @@ def main(arguments: list[str]) -> Status:
     settings, cases = study.settings, study.options["cases"]
     names += cases if isinstance(cases, list) else [cases]
 
+    from gpusim.base.destination import check_output, staged, writing
     from gpusim.report.pages.validation import validation_page
     from gpusim.report.validation import print_validation
-    from gpusim.results.destination import check_output, staged, writing
     from gpusim.studies.validation.suite import validate
 
     is_a_file = study.output.suffix.lower() in (".html", ".htm")

@@ -8,7 +8,8 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from gpusim.grid.cells import CELL_SIZE, Grid
+from gpusim.base.constants import CELL_SIZE
+from gpusim.grid.cells import Grid
 from gpusim.grid.plan import polygons
 from gpusim.grid.survey.widths import Width
 

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.grid.build import build_grid
 from gpusim.grid.cells import UNREACHABLE, Grid
 from gpusim.grid.plan import polygons

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.scenario import parse_scenario
 from gpusim.scenario.description import Scenario
 from gpusim.scenario.entries import Entry

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.grid.cells import CELL_SIZE, DIRECTIONS, DISTANCE_UNIT, UNREACHABLE, Grid
+from gpusim.base.constants import CELL_SIZE
+from gpusim.grid.cells import DIRECTIONS, DISTANCE_UNIT, UNREACHABLE, Grid
 from gpusim.grid.exit_fields import exit_distances, with_doors_shut
 from gpusim.grid.rooms import Rooms
 from gpusim.scenario.description import Scenario

@@ -7,7 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from gpusim.grid.cells import CELL_SIZE, Grid, Opening
+from gpusim.base.constants import CELL_SIZE
+from gpusim.grid.cells import Grid, Opening
 from gpusim.grid.doors import Cut, step_ends
 from gpusim.grid.plan import unit
 

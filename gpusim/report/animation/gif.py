@@ -15,11 +15,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from PIL import Image
 
-from gpusim.errors import InputError
+from gpusim.base.constants import NEVER
+from gpusim.base.errors import InputError
 from gpusim.report.animation.stage import COLOURS, GROUP_COLOURS, RADIUS, STRATEGIES, Stage
 from gpusim.report.figures.plan import fill
 from gpusim.report.figures.style import add_legend, short, styled
-from gpusim.rules.world import NEVER, Array
+from gpusim.rules.core.world import Array
 from gpusim.trajectories.history import LONGEST_MOVE, History
 
 FPS, MOST_FRAMES, USUAL_SECONDS = 10, 600, 20

@@ -13,7 +13,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from gpusim.report.animation.stage import COLOURS, RADIUS, STRATEGIES, Stage
-from gpusim.rules.world import Array
+from gpusim.rules.core.world import Array
 from gpusim.trajectories.history import LONGEST_MOVE, History
 
 SPEEDS = (0.25, 0.5, 1, 2, 5, 10, 20, 50, 100)

@@ -6,13 +6,13 @@ import os
 from numbers import Real
 from pathlib import Path
 
-from gpusim.arguments import require
-from gpusim.errors import InputError
+from gpusim.base.arguments import require
+from gpusim.base.destination import check_writable, output_path, staged, writing
+from gpusim.base.errors import InputError
 from gpusim.report.animation.gif import gif_of
 from gpusim.report.animation.page import page_of
-from gpusim.results.destination import check_writable, output_path, staged, writing
-from gpusim.results.identity import DECISIVE
 from gpusim.results.reader import Results
+from gpusim.runs.identity import DECISIVE
 from gpusim.trajectories.choosing import Stored, beside, choose_replica, open_run
 from gpusim.trajectories.history import History
 from gpusim.trajectories.recomputing import recompute

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.report.figures.sweep import Floats, Shown, against
 from gpusim.report.steady_state import AREA_MEASURES
 from gpusim.studies.sweep import Sweep

@@ -9,7 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from gpusim.grid.cells import CELL_SIZE, Grid
+from gpusim.base.constants import CELL_SIZE
+from gpusim.grid.cells import Grid
 from gpusim.grid.survey.changes import LOSSES, on_layer, runs_of, squares
 from gpusim.grid.survey.findings import Findings
 from gpusim.report.figures.grid_marks import Marks

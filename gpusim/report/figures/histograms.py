@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.report.figures.labels import legend, panels, short, with_units
 from gpusim.report.figures.runs import Floats, Run, Sources, blocks, require_jams
 from gpusim.report.figures.style import INK, SKY

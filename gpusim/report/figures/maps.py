@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.report.figures.plan import draw_layer, fill, stroke
 from gpusim.report.figures.style import BLUE, INK, ORANGE, panel_grid, short
 from gpusim.results.layout import escape

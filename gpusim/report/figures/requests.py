@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gpusim.errors import InputError, suggest
+from gpusim.base.errors import InputError, suggest
 
 # Each kind's keys, besides `kind` and `title`.
 KINDS = {

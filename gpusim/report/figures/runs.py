@@ -10,7 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.report.figures.style import GREEN, INK, PURPLE, RED
 from gpusim.results.measures import row_blocks
 from gpusim.results.reader import Results

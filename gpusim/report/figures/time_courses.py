@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from gpusim.errors import InputError, suggest
+from gpusim.base.errors import InputError, suggest
 from gpusim.report.figures.labels import legend, panels, short
 from gpusim.report.figures.runs import Floats, Run, Sources, blocks, require_jams
 from gpusim.report.figures.style import BLUE, SERIES, SKY

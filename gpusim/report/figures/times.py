@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from gpusim.report.figures.style import BLUE, INK, ORANGE, RED, SKY, new_figure
 from gpusim.results.reader import Results
-from gpusim.results.statistics import Statistics, describe
+from gpusim.stats.times import Statistics, describe
 
 _MOST_BARS = 50
 _CHECKPOINTS = 40

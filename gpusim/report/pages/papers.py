@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from gpusim.errors import InputError, suggest
+from gpusim.base.errors import InputError, suggest
 from gpusim.report.figures import histograms, time_courses
 from gpusim.report.figures.diagram import fundamental_diagram
 from gpusim.report.figures.equilibrium import equilibrium

@@ -13,12 +13,12 @@ from gpusim.report.pages.words import INTERVAL, counted, span
 from gpusim.report.precision import exceedance_line
 from gpusim.report.steady_state import duration_line, duration_warnings
 from gpusim.report.terminal import format_time
-from gpusim.results.intervals import replicas_for_interval
-from gpusim.results.job import part_range
 from gpusim.results.reader import Results
+from gpusim.runs.job import part_range
 from gpusim.scenario import load_scenario
 from gpusim.scenario.description import Gate, Scenario
 from gpusim.scenario.distributions import Distribution
+from gpusim.stats.intervals import replicas_for_interval
 
 MOST_PLANS = 9
 

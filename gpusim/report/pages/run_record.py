@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 import gpusim
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.models import resolve_model
 from gpusim.report.pages.page import Page
 from gpusim.report.steady_state import time_limit

@@ -9,10 +9,10 @@ from gpusim.report.pages.page import Page
 from gpusim.report.pages.words import INTERVAL, counted, if_unfinished, number, span
 from gpusim.report.precision import precision_notes, precision_rows
 from gpusim.report.terminal import format_time
-from gpusim.results.intervals import replicas_for_interval
 from gpusim.results.layout import escape
 from gpusim.results.measures import units_of
 from gpusim.results.reader import Results
+from gpusim.stats.intervals import replicas_for_interval
 from gpusim.studies.egress_curves import curve_names
 
 USUAL_CURVES, MOST_CURVES = 6, 12

@@ -10,7 +10,7 @@ import numpy as np
 import yaml
 from matplotlib.figure import Figure
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.report.figures.labels import key_name, with_units
 from gpusim.report.figures.style import styled
 from gpusim.report.figures.sweep import Shown, against_keys, as_text, differences

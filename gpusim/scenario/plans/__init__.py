@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.scenario.entries import Entry
 from gpusim.scenario.plans.array import read_array_plan
 from gpusim.scenario.plans.dxf import read_dxf_plan

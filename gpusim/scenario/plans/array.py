@@ -9,13 +9,13 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
-from gpusim.limits import MAX_CELLS, MAX_PEOPLE
+from gpusim.base.errors import InputError
+from gpusim.base.limits import MAX_CELLS, MAX_PEOPLE
+from gpusim.base.textfiles import read_bytes
 from gpusim.scenario import shapes
 from gpusim.scenario.entries import Entry, is_list
 from gpusim.scenario.plans.cells import Raster
 from gpusim.scenario.plans.plan import COMMON_KEYS, Plan, Start
-from gpusim.textfiles import read_bytes
 
 MAX_BYTES = 8 * MAX_CELLS + 10_000
 _CODES = {"floor": [0], "people": [1], "walls": [2], "exits": [3], "start_areas": []}

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
-from gpusim.scenario.shapes import CELL_SIZE
+from gpusim.base.constants import CELL_SIZE
+from gpusim.base.errors import InputError
 
 
 @dataclass(frozen=True)

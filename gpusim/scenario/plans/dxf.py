@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely import LineString, Polygon
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.scenario import shapes
 from gpusim.scenario.entries import Entry
 from gpusim.scenario.plans import units

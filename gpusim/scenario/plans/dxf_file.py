@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError, InputWarning
-from gpusim.textfiles import decode_text, read_bytes
+from gpusim.base.errors import InputError, InputWarning
+from gpusim.base.textfiles import decode_text, read_bytes
 
 MAX_BYTES = 128_000_000
 MAX_DEPTH = 32  # of blocks within blocks

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.scenario.entries import Entry, is_list
 
 # JuPedSim's names come first. Their prefix, letter case and punctuation do not matter.

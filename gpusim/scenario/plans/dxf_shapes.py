@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely import LineString, Polygon
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.scenario.plans.dxf_file import Figure
 from gpusim.scenario.plans.enclosure import SLACK
 from gpusim.scenario.plans.plan import place

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
+from gpusim.base.textfiles import read_bytes
 from gpusim.scenario import shapes
 from gpusim.scenario.entries import Entry, is_list
 from gpusim.scenario.plans.cells import Raster
 from gpusim.scenario.plans.plan import COMMON_KEYS, Plan, Start, place
 from gpusim.scenario.plans.units import check_size
-from gpusim.textfiles import read_bytes
 
 MAX_BYTES = 128_000_000
 MAX_PIXELS = 40_000_000

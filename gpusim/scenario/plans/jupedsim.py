@@ -11,13 +11,13 @@ from typing import Any
 
 from shapely import Polygon
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
+from gpusim.base.textfiles import decode_text, read_bytes
 from gpusim.scenario import shapes
 from gpusim.scenario.entries import Entry
 from gpusim.scenario.plans.plan import COMMON_KEYS, Plan, Start
 from gpusim.scenario.plans.wkt import wkt_plan
 from gpusim.scenario.quantities import SPEED
-from gpusim.textfiles import decode_text, read_bytes
 
 MAX_BYTES = 64_000_000  # of the archive, and of each file that is unpacked
 # The editor's values for the parameters a and b that a file leaves empty.

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
+from gpusim.base.constants import CELL_SIZE
 from gpusim.scenario.plans.plan import place
-from gpusim.scenario.shapes import CELL_SIZE, polygon_parts
+from gpusim.scenario.shapes import polygon_parts
 
 NARROWEST_ROOM = 0.9  # metres; narrower closed spaces are the insides of walls
 _RADII = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
-from gpusim.limits import MAX_CELLS
+from gpusim.base.errors import InputError
+from gpusim.base.limits import MAX_CELLS
+from gpusim.base.textfiles import read_text
 from gpusim.scenario.entries import Entry
 from gpusim.scenario.plans.cells import Raster
 from gpusim.scenario.plans.plan import COMMON_KEYS, Plan
-from gpusim.textfiles import read_text
 
 MAX_BYTES = 4 * MAX_CELLS  # room for UTF-16 and line ends
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gpusim.errors import InputError
+from gpusim.base.errors import InputError
 from gpusim.scenario.entries import Entry
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}

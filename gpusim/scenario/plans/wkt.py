@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from gpusim.base.textfiles import read_text
 from gpusim.scenario.entries import Entry
 from gpusim.scenario.plans.plan import COMMON_KEYS, Plan
 from gpusim.scenario.shapes import wkt_parts
-from gpusim.textfiles import read_text
 
 MAX_BYTES = 64_000_000
 

@@ -13,11 +13,11 @@ import yaml
 from numpy.typing import NDArray
 
 import gpusim
-from gpusim.csv_text import csv_bytes
-from gpusim.results.destination import staged, writing
-from gpusim.results.hdf5 import OutputFile
+from gpusim.base.csv_text import csv_bytes
+from gpusim.base.destination import staged, writing
 from gpusim.results.layout import FORMAT_VERSION, Dataset
 from gpusim.results.reader import open_study, read_dataset
+from gpusim.runs.hdf5 import OutputFile
 
 Table = dict[str, NDArray[Any]]  # columns of one length
 

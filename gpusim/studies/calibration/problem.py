@@ -9,12 +9,12 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusim.base.errors import InputError, suggest
 from gpusim.engine import Backend
-from gpusim.errors import InputError, suggest
 from gpusim.models import resolve_model
-from gpusim.results.identity import rules_digest
 from gpusim.results.measures import find_measure
 from gpusim.results.reader import Results
+from gpusim.runs.identity import rules_digest
 from gpusim.scenario import scenario_to_mapping
 from gpusim.studies.egress_curves import counts_by, curve_names
 from gpusim.studies.observations import Observation, read_observations

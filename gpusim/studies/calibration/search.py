@@ -14,7 +14,7 @@ import optuna
 from optuna.distributions import BaseDistribution, FloatDistribution, IntDistribution
 from optuna.trial import FrozenTrial
 
-from gpusim.errors import InputError, InputWarning
+from gpusim.base.errors import InputError, InputWarning
 from gpusim.studies.calibration.problem import Problem
 from gpusim.studies.parameters import Parameter
 from gpusim.studies.variation import Infeasible, Values

@@ -12,9 +12,9 @@ from typing import Any
 import optuna
 from optuna.storages.journal import JournalFileBackend, JournalStorage
 
-from gpusim.errors import InputError
-from gpusim.results.destination import writing
-from gpusim.results.lock import locked
+from gpusim.base.destination import writing
+from gpusim.base.errors import InputError
+from gpusim.base.lock import locked
 
 JOURNAL = "study.log"
 _STUDY = "calibration"

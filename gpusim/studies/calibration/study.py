@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from optuna.trial import FrozenTrial
 
-from gpusim.arguments import require, whole
+from gpusim.base.arguments import require, whole
+from gpusim.base.destination import writing
+from gpusim.base.limits import MAX_SEED
 from gpusim.engine import select_backend
-from gpusim.limits import MAX_SEED
-from gpusim.results.destination import writing
 from gpusim.results.measures import find_measure
 from gpusim.results.reader import checked_path
 from gpusim.scenario import scenario_to_mapping

@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import gpusim
-from gpusim.csv_text import csv_bytes
-from gpusim.errors import InputError
-from gpusim.results.destination import staged, writing
-from gpusim.results.hdf5 import OutputFile
+from gpusim.base.csv_text import csv_bytes
+from gpusim.base.destination import staged, writing
+from gpusim.base.errors import InputError
 from gpusim.results.layout import FORMAT_VERSION, Dataset
 from gpusim.results.measures import units_of
 from gpusim.results.reader import open_study, read_dataset
+from gpusim.runs.hdf5 import OutputFile
 from gpusim.studies.sensitivity.indices import Floats, Indices
 
 SENSITIVITY_FILE = "sensitivity.h5"

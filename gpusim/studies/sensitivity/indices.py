@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.errors import InputError
-from gpusim.results.intervals import CONFIDENCE
-from gpusim.results.precision import percentile_level
+from gpusim.base.errors import InputError
+from gpusim.runs.precision import percentile_level
+from gpusim.stats.intervals import CONFIDENCE
 
 Floats = NDArray[np.float64]
 _RESAMPLES_OF_REPLICAS = 24

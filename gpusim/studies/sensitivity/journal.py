@@ -9,17 +9,17 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from gpusim.errors import InputError
-from gpusim.results.destination import writing
-from gpusim.results.identity import name_differences
-from gpusim.results.lock import locked
+from gpusim.base.destination import writing
+from gpusim.base.errors import InputError
+from gpusim.base.lock import locked
+from gpusim.runs.identity import name_differences
 from gpusim.studies.sensitivity.files import SENSITIVITY_FILE
 
 JOURNAL_FILE = "sensitivity.journal"
 _AFRESH = "Choose another output, or start afresh with overwrite=true."
 
 
-class Point(NamedTuple):
+class SamplePoint(NamedTuple):
     values: tuple[float, ...]
     result: float
     resampled: list[float]
@@ -27,14 +27,14 @@ class Point(NamedTuple):
     unknown: int  # replicas without a value
 
 
-class Journal:
+class PointJournal:
     """Without a file, it keeps the points in memory only."""
 
     def __init__(self, file: BinaryIO | None = None) -> None:
-        self.points: dict[tuple[float, ...], Point] = {}
+        self.points: dict[tuple[float, ...], SamplePoint] = {}
         self._file, self._synced = file, -1.0
 
-    def add(self, point: Point) -> None:
+    def add(self, point: SamplePoint) -> None:
         self.points[point.values] = point
         self.append(point)
 
@@ -52,7 +52,9 @@ class Journal:
 
 
 @contextmanager
-def open_journal(folder: Path, study: Mapping[str, Any], *, overwrite: bool) -> Iterator[Journal]:
+def open_journal(
+    folder: Path, study: Mapping[str, Any], *, overwrite: bool
+) -> Iterator[PointJournal]:
     """Locked against other jobs, and with the points that this same study has stored."""
     path = folder / JOURNAL_FILE
     with locked(folder / SENSITIVITY_FILE), ExitStack() as stack:
@@ -60,11 +62,11 @@ def open_journal(folder: Path, study: Mapping[str, Any], *, overwrite: bool) -> 
             file = stack.enter_context(path.open("a+b", buffering=0))
             file.seek(0)
             *lines, torn = (b"" if overwrite else file.read()).split(b"\n")
-        journal = Journal(file)
+        journal = PointJournal(file)
         if lines:
             _check_same(_read(lines[0]), json.loads(json.dumps(study)), path)
         for entry in filter(None, map(_read, lines[1:])):  # a damaged point is simulated again
-            point = Point(tuple(entry[0]), *entry[1:])
+            point = SamplePoint(tuple(entry[0]), *entry[1:])
             journal.points[point.values] = point
         if torn or overwrite:
             with writing(path):

@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 
 import gpusim
-from gpusim.arguments import whole
+from gpusim.base.arguments import whole
+from gpusim.base.destination import check_output
+from gpusim.base.errors import InputError
+from gpusim.base.limits import MAX_SEED
 from gpusim.engine import select_backend
-from gpusim.errors import InputError
-from gpusim.limits import MAX_SEED
-from gpusim.results.destination import check_output
-from gpusim.results.identity import rules_digest
 from gpusim.results.measures import find_measure
 from gpusim.results.reader import Results
+from gpusim.runs.identity import rules_digest
 from gpusim.scenario import scenario_to_mapping
 from gpusim.studies.sensitivity.files import SENSITIVITY_FILE, Sensitivity, store_sensitivity
 from gpusim.studies.sensitivity.indices import Statistic, design, noise_share, sobol_indices
-from gpusim.studies.sensitivity.journal import JOURNAL_FILE, Journal, Point, open_journal
+from gpusim.studies.sensitivity.journal import JOURNAL_FILE, PointJournal, SamplePoint, open_journal
 from gpusim.studies.variation import ScenarioLike, Variation
 
 LEAST_SAMPLES, MAX_SAMPLES = 8, 2**14
@@ -81,7 +81,7 @@ def sensitivity(
     names = [one.name for one in parameters]
     study = {"result": result, "statistic": statistic, "replicas": replicas, "seed": seed}
     study |= _describe(variation)
-    opened: AbstractContextManager[Journal] = nullcontext(Journal())
+    opened: AbstractContextManager[PointJournal] = nullcontext(PointJournal())
     if folder:
         identity = {"gpusim_version": gpusim.__version__, "parameters": names} | study
         identity["gpusim's rules"] = rules_digest(variation.prepare(variation.middle, 0, max_time))
@@ -89,7 +89,7 @@ def sensitivity(
     report = progress or (lambda done, total: None)
     with opened as journal:
         shares = design(len(parameters), samples, seed)
-        points: list[Point] = []
+        points: list[SamplePoint] = []
         for values in map(variation.at, shares):
             report(len(points) * replicas, len(shares) * replicas)
             if (key := tuple(values.values())) not in journal.points:
@@ -121,12 +121,14 @@ def sensitivity(
     return found
 
 
-def _point(key: tuple[float, ...], results: Results, name: str, statistic: Statistic) -> Point:
+def _point(
+    key: tuple[float, ...], results: Results, name: str, statistic: Statistic
+) -> SamplePoint:
     values = results.values(name)
     unknown = np.isnan(values)
     if results.unfinished and not find_measure(name):  # a time that they left open ranks last
         values = np.where(unknown & np.isnan(results.evacuation_time), np.inf, values)
-    return Point(
+    return SamplePoint(
         key,
         statistic.of(values),
         statistic.resampled(values),

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from gpusim.engine import Backend, Simulation, prepare
 from gpusim.models import Model
 from gpusim.results.reader import Results
+from gpusim.runs.in_memory import MemoryResults
 from gpusim.scenario import Scenario, parse_scenario, read_scenario
 from gpusim.scenario.changes import apply_changes
-from gpusim.studies.in_memory import MemoryResults
 
 MAX_TIME = 1500  # several times the longest case, at any measured flow
 Changes = Mapping[str, Any]

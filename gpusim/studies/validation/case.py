@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from gpusim.results.intervals import chance_interval
 from gpusim.results.measures import Estimate, Values
+from gpusim.stats.intervals import chance_interval
 
 if TYPE_CHECKING:
     from gpusim.studies.validation.bench import Bench
@@ -46,7 +46,7 @@ class Finding:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Case:
+class ValidationCase:
     name: str
     title: str
     criterion: str

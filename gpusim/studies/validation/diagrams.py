@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gpusim.paths import CONFIGS
+from gpusim.base.paths import CONFIGS
 from gpusim.results.measures import Estimate
 from gpusim.results.reader import Results
 from gpusim.scenario.safe_yaml import read_yaml

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from gpusim.arguments import require, whole
+from gpusim.base.arguments import require, whole
+from gpusim.base.errors import InputError, InputWarning
+from gpusim.base.limits import MAX_SEED
 from gpusim.engine import select_backend
-from gpusim.errors import InputError, InputWarning
-from gpusim.limits import MAX_SEED
 from gpusim.models import resolve_model
 from gpusim.studies.validation.bench import Bench
-from gpusim.studies.validation.case import Case, Finding, NotApplicable
+from gpusim.studies.validation.case import Finding, NotApplicable, ValidationCase
 from gpusim.studies.validation.catalogue import CASES
 
 PASS, FAIL, DOCUMENTED, NOT_APPLICABLE = "pass", "fail", "for documentation", "not applicable"
@@ -21,7 +21,7 @@ MOST_REPLICAS = 10_000  # their rows are held in memory
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    case: Case
+    case: ValidationCase
     verdict: str
     finding: Finding
     replicas: int  # of the case's smallest run
@@ -76,7 +76,7 @@ def validate(
     )
 
 
-def select_cases(names: str | Iterable[str]) -> list[Case]:
+def select_cases(names: str | Iterable[str]) -> list[ValidationCase]:
     require("cases", names, isinstance(names, Iterable), "names of cases")
 
     def plain(name: object) -> str:
@@ -95,7 +95,7 @@ def select_cases(names: str | Iterable[str]) -> list[Case]:
     return [one for one in CASES if one.name in wanted]
 
 
-def _judge(case: Case, bench: Bench) -> Outcome:
+def _judge(case: ValidationCase, bench: Bench) -> Outcome:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         try:

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from gpusim.grid.cells import CELL_SIZE
+from gpusim.base.constants import CELL_SIZE
 from gpusim.results.measures import Estimate
 from gpusim.studies.validation.bench import Bench
 from gpusim.studies.validation.case import (

@@ -1,0 +1,1 @@
+"""Hydra, set up for gpusim. Nothing outside this folder uses its internals."""

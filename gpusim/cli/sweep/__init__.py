@@ -1,0 +1,1 @@
+"""Sweeps: planning their points, launching their jobs, and keeping their folders."""

@@ -1,0 +1,66 @@
+"""What a run is made of, as the rules need it to declare their tables."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpusim.base.constants import CELL_SIZE
+from gpusim.base.errors import InputWarning
+from gpusim.grid.areas import GriddedArea
+from gpusim.grid.cells import Grid
+from gpusim.grid.rooms import Rooms
+from gpusim.rules.core.world import Array
+from gpusim.scenario.description import Scenario
+from gpusim.scenario.distributions import Distribution
+
+MOST_SAMPLES = 4000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Setting:
+    scenario: Scenario
+    grid: Grid
+    open_grid: Grid  # the same before a loop was closed, which is what `rooms` describes
+    rooms: Rooms
+    areas: tuple[GriddedArea, ...]
+    start_cells: tuple[Array, ...]  # [group]
+    parameters: Mapping[str, Any]
+    group_parameters: tuple[Mapping[str, Any], ...]  # the same, with each group's own values
+    default_speed: Distribution
+    step_seconds: float
+    max_steps: int
+    seed: int
+    store_people: bool
+    criticality: bool
+    stride: int  # the most cells that anyone moves in a step
+
+    @property
+    def people(self) -> int:
+        return sum(group.count for group in self.scenario.groups)
+
+    @property
+    def cell_a_step(self) -> float:
+        """The speed of one cell a step, in m/s."""
+        return CELL_SIZE / self.step_seconds
+
+    def has_route(self, *routes: str) -> Array:
+        """[group]"""
+        return np.array([group.route in routes for group in self.scenario.groups])
+
+    def by_group(self, parameter: str) -> Array:
+        return np.array([own[parameter] for own in self.group_parameters])
+
+    @property
+    def sample_every(self) -> int:
+        """Steps between the samples of a time series: about a second, unless the run is long."""
+        return max(round(1 / self.step_seconds), -(-self.max_steps // MOST_SAMPLES), 1)
+
+    @property
+    def samples(self) -> int:
+        return self.max_steps // self.sample_every + 1
+
+    def warn(self, message: str) -> None:
+        warnings.warn(f"{self.scenario.source}: {message}", InputWarning, stacklevel=2)

@@ -1,0 +1,1 @@
+"""What limits the flow through a door: closures, caps and its real width."""

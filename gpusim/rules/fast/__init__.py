@@ -1,0 +1,1 @@
+"""The rules that only F.A.S.T. has."""

@@ -1,0 +1,1 @@
+"""What the automata share: a replica's life, steps, conflicts and the dynamic field."""

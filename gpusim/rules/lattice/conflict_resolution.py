@@ -1,0 +1,42 @@
+"""Conflict resolution with friction. The highest random key wins a cell."""
+
+import numpy as np
+
+from gpusim.rules.core.random import happens
+from gpusim.rules.core.setting import Setting
+from gpusim.rules.core.world import Array, Layout, People, World, fixed
+
+
+def declare(layout: Layout, setting: Setting) -> None:
+    people = setting.people
+    layout.number(
+        person_mask=(1 << people.bit_length()) - 1, mu=fixed(setting.parameters.get("mu", 0))
+    )
+    layout.state("claim", setting.grid.cells, dtype=np.uint32)
+    layout.state("friction_bites", people, dtype=np.uint8)
+    layout.state("contested_at", people)
+
+
+def winner_of(w: World, who: People, cell: Array, word: Array) -> Array:
+    """Everyone bids for a cell. Returns the person who wins each bidder's cell."""
+    key = (word & ~w.person_mask | who.person + 1).astype(np.uint32)
+    claims, claimed = w.claim.reshape(-1), who.replica * w.cells + cell
+    np.maximum.at(claims, claimed, key)
+    winner = (claims[claimed] & w.person_mask).astype(np.int64) - 1
+    claims[claimed] = 0
+    return winner
+
+
+def friction_holds(w: World, who: People, winner: Array, friction_word: Array) -> Array:
+    """With probability mu, nobody gets a cell that several want. The winner's draw decides."""
+    winners = People(who.replica, winner)
+    w.friction_bites[who] = happens(friction_word, w.mu)
+    w.contested_at[winners.where(winner != who.person)] = w.stamp
+    return (w.contested_at[winners] == w.stamp) & (w.friction_bites[winners] == 1)
+
+
+def wins_both(w: World, who: People, one: Array, other: Array, word: Array) -> Array:
+    """Everyone bids for two cells with one key."""
+    twice = People(np.tile(who.replica, 2), np.tile(who.person, 2))
+    won = winner_of(w, twice, np.concatenate([one, other]), np.tile(word, 2)) == twice.person
+    return won[: who.size] & won[who.size :]

@@ -1,0 +1,115 @@
+"""What a step is counted by: lines, floors (stepping off one) and doors, numbered in that order."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpusim.base.constants import NEVER
+from gpusim.grid.cells import Grid
+from gpusim.grid.doors import Cut, reverse, step_ends
+from gpusim.rules.core.setting import Setting
+from gpusim.rules.core.world import Array, Layout, People, World
+
+
+def declare(layout: Layout, setting: Setting) -> None:
+    scenario, grid = setting.scenario, setting.grid
+    lines, floors, doors = len(scenario.lines), len(scenario.floors), len(setting.rooms.doors)
+    plain = [*grid.line_steps, *_steps_off_floors(grid, floors)]
+    door_steps, lanes = zip(
+        *(_lanes(setting.open_grid, door) for door in setting.rooms.doors), strict=True
+    )
+    counters = [*plain, *door_steps]
+    steps = np.concatenate(counters).astype(np.int64)
+    cells, place = np.unique(steps // 8, return_inverse=True)
+    order = np.argsort(steps, kind="stable")
+    counting_place = np.zeros(grid.cells, np.int32)
+    counting_place[cells] = np.arange(len(cells))
+
+    layout.number(lines=lines, floors=floors, doors=doors)
+    layout.table("counted_steps", as_bits(grid, steps), np.uint8)
+    layout.table("counting_place", counting_place)
+    layout.table(
+        "first_crossing",
+        np.searchsorted((place * 8 + steps % 8)[order], np.arange(8 * len(cells) + 1)),
+    )
+    layout.table(
+        "crossing_counter", np.repeat(range(len(counters)), list(map(len, counters)))[order]
+    )
+    layout.table("crossing_lane", np.concatenate([np.zeros(sum(map(len, plain))), *lanes])[order])
+    layout.table("lanes", [one.max(initial=0) + 1 for one in lanes])
+    layout.row("line_step", lines, setting.people, fill=NEVER)
+    layout.row("door_count", doors)
+    for end in ("first", "last"):
+        layout.row(f"floor_{end}_step", floors, fill=NEVER)
+        layout.row(f"door_{end}_step", doors, fill=NEVER)
+
+
+def as_bits(grid: Grid, steps: Array) -> Array:
+    """[cell]: a bit for each direction that is among the steps."""
+    bits = np.zeros(grid.cells, np.uint8)
+    np.bitwise_or.at(bits, steps // 8, (1 << steps % 8).astype(np.uint8))
+    return bits
+
+
+def steps_through(grid: Grid, door: Cut) -> list[Array]:
+    """One way for an exit, and both for any other door."""
+    return [door.steps] if door.kind == "exit" else [door.steps, reverse(grid, door.steps)]
+
+
+def _lanes(grid: Grid, door: Cut) -> tuple[Array, Array]:
+    """A door's steps and their lanes. A lane is a cell that is entered; they count across."""
+    lanes = []
+    for steps in steps_through(grid, door):
+        cells, cell_of_step = np.unique(step_ends(grid, steps), return_inverse=True)
+        across = (grid.centres(cells) @ (door.ends[1] - door.ends[0])).round(6)
+        lanes.append(across.argsort(kind="stable").argsort()[cell_of_step])
+    return np.concatenate(steps_through(grid, door)), np.concatenate(lanes)
+
+
+def _steps_off_floors(grid: Grid, floors: int) -> list[Array]:
+    """For each floor, cell * 8 + direction of the steps from it to another layer."""
+    leaps = np.abs(grid.step_table).max(axis=1) > grid.pitch + 1
+    cells = np.flatnonzero(leaps[grid.step_kind])
+    layer = grid.layer_of(cells)[:, None]
+    leaves = grid.layer_of(grid.neighbours(cells)) != layer
+    steps = cells[:, None] * 8 + np.arange(8)
+    return [steps[leaves & (layer == floor)] for floor in range(floors)]
+
+
+def each_counter(w: World, cell: Array, direction: Array) -> Iterator[tuple[Array, Array]]:
+    """Pairs of an index into `cell`, and an entry of the crossing tables."""
+    index = np.flatnonzero(w.counted_steps[cell] >> direction & 1)
+    place = 8 * w.counting_place[cell[index]] + direction[index]
+    entry, end = w.first_crossing[place], w.first_crossing[place + 1]
+    while len(index):
+        yield index, entry
+        more = entry + 1 < end
+        index, entry, end = index[more], entry[more] + 1, end[more]
+
+
+def note_time(w: World, first: Array, last: Array, at: tuple[Array, Array]) -> None:
+    first[at] = np.where(first[at] == NEVER, w.step + 1, first[at])
+    last[at] = w.step + 1
+
+
+def count_off_floor(w: World, replica: Array, floor: Array) -> None:
+    note_time(w, w.floor_first_step, w.floor_last_step, (replica, floor))
+
+
+def count_through_door(w: World, replica: Array, door: Array) -> None:
+    np.add.at(w.door_count, (replica, door), 1)
+    note_time(w, w.door_first_step, w.door_last_step, (replica, door))
+
+
+def count_crossing(w: World, who: People, direction: Array) -> None:
+    """The first doors are the exits, which count only those who leave by them."""
+    for index, entry in each_counter(w, w.cell[who], direction):
+        replica, person = who.where(index)
+        line = w.crossing_counter[entry]
+        floor, door = line - w.lines, line - w.lines - w.floors
+        is_line, is_floor, is_door = floor < 0, (floor >= 0) & (door < 0), door >= w.exits
+        crossing = replica[is_line], line[is_line], person[is_line]
+        first = w.line_step[crossing]
+        w.line_step[crossing] = np.where(first == NEVER, w.step + 1, first)
+        count_off_floor(w, replica[is_floor], floor[is_floor])
+        count_through_door(w, replica[is_door], door[is_door])

@@ -1,0 +1,1 @@
+"""Which exit or door each person heads for."""

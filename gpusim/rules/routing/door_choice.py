@@ -1,0 +1,164 @@
+"""Routes that go from door to door: the shortest way out of each room, locally or globally."""
+
+import numpy as np
+
+from gpusim.base.constants import NO_WAY
+from gpusim.grid.cells import UNREACHABLE
+from gpusim.grid.plan import runs
+from gpusim.grid.way_fields import AT_THE_DOOR, rest_of_each_way
+from gpusim.rules.core.setting import Setting
+from gpusim.rules.core.world import Array, Layout, People, World
+from gpusim.rules.measure.odometer import aim
+from gpusim.rules.routing.exit_choice import (
+    GLOBAL_QUICKEST,
+    LOCAL_SHORTEST,
+    begins_epoch,
+    can_leave_now,
+)
+from gpusim.rules.routing.targets import DOOR_ROUTES, OPEN, Targets
+from gpusim.rules.space.static_field import distance_at
+
+NO_ROOM = -1
+NOT_WATCHING, LOOKS_NEXT = 0, -1  # as `watch_ends`; see quickest_route
+
+
+def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
+    rooms = setting.rooms
+    uses_doors = setting.has_route(*DOOR_ROUTES)[layout.tables["group_of"]]
+    users, first_way = int(uses_doors.sum()), rooms.first_way
+    rests = []
+    if targets.way_fields and setting.has_route("global_quickest").any():
+        states = targets.door_state == OPEN
+        rests = [rest_of_each_way(setting.grid, rooms, targets.way_fields, one) for one in states]
+    layout.number(
+        door_users=users,
+        ways=len(rooms.way_door),
+        most_ways=np.diff(first_way).max(),
+        at_the_door=AT_THE_DOOR,
+    )
+    layout.table("door_user", uses_doors.cumsum() - 1)
+    layout.table("room_of", rooms.room_of if users else [])
+    layout.table("first_way", first_way)
+    layout.table("way_from", rooms.way_from)
+    layout.table("way_to", rooms.way_to)
+    layout.table("way_rest", rests)
+    layout.table("first_patience", setting.by_group("patience"))
+    layout.state("door_memory", users, len(rooms.doors))
+    for name in ("room", "came_by", "turned_back", "patience", "watch_ends"):
+        layout.state(name, setting.people if users else 0)
+
+
+def is_open(w: World, way: Array) -> Array:
+    return w.door_state[w.epoch, w.way_door[way]] == OPEN
+
+
+def distance_to_door(w: World, way: Array, cell: Array) -> Array:
+    return distance_at(w, w.first_way_target + way, cell).astype(np.int64) - w.at_the_door
+
+
+def knows_building(w: World, who: People) -> Array:
+    return w.of_group(w.route, who) == GLOBAL_QUICKEST
+
+
+def rest_of_the_way(w: World, who: People, way: Array) -> Array:
+    """Who does not know the building reckons with nothing beyond the door."""
+    rest, knows = np.zeros(who.size, np.int64), knows_building(w, who)
+    if knows.any():
+        rest[knows] = w.way_rest[w.epoch, way[knows]]
+    return rest
+
+
+def last_used(w: World, who: People, way: Array) -> Array:
+    """When the person last used the door or gave it up; 0 for never."""
+    # Who knows the building plans afresh when a door opens or closes.
+    since = np.where(knows_building(w, who), w.epoch_start[w.epoch], 0)
+    stamp = w.door_memory[who.replica, w.door_user[who.person], w.way_door[way]]
+    return np.maximum(stamp.astype(np.int64) - 1 - since, 0)
+
+
+def remember(w: World, who: People, way: Array) -> None:
+    w.door_memory[who.replica, w.door_user[who.person], w.way_door[way]] = w.stamp
+
+
+def ways_out_of(w: World, room: Array) -> tuple[Array, Array]:
+    """Pairs of an index into `room`, and a way."""
+    index, number = runs(w.first_way[room + 1] - w.first_way[room])
+    return index, w.first_way[room[index]] + number
+
+
+def least_for_each(count: int, index: Array, *ranks: Array) -> Array:
+    """For each of 0 to count - 1, the first place in `index` with its least ranks; or -1."""
+    order = np.lexsort((*reversed(ranks), index))
+    best = np.full(count, -1)
+    owners, first = np.unique(index[order], return_index=True)
+    best[owners] = order[first]
+    return best
+
+
+def reluctance(w: World, who: People, way: Array) -> Array:
+    """Strangers avoid the doors they have used, the latest most.
+
+    Who knows the building avoids only the room just left, and may well take a used door again.
+    """
+    came_by = w.came_by[who]
+    leads_back = (w.way_to[came_by] == w.way_from[way]) & (w.way_to[way] == w.way_from[came_by])
+    leads_back &= (came_by != NO_WAY) & (last_used(w, who, came_by) > 0)
+    return np.where(knows_building(w, who), leads_back, last_used(w, who, way))
+
+
+def shortest_way(w: World, who: People, room: Array) -> Array:
+    """The shortest of the ways least avoided.
+
+    Who has once had to turn back tries no more doors while the room has an exit.
+    """
+    index, way = ways_out_of(w, room)
+    rest = rest_of_the_way(w, who.where(index), way)
+    possible = is_open(w, way) & (rest < UNREACHABLE)
+    index, way, rest = index[possible], way[possible], rest[possible]
+    length = distance_to_door(w, way, w.cell[who][index]) + rest
+    used = reluctance(w, who.where(index), way)
+    is_relief = (w.turned_back[who][index] == 1) & (w.way_door[way] < w.exits)
+    best = least_for_each(who.size, index, np.where(is_relief, 0, 1 + used), length)
+    w.turned_back[who.where(np.append(used, 0)[best] > 0)] = 1
+    return np.append(way, NO_WAY)[best]
+
+
+def forget_doors(w: World) -> None:
+    w.room[:], w.came_by[:] = NO_ROOM, NO_WAY
+
+
+def choose_doors(w: World) -> None:
+    if not w.door_users:
+        return
+    who = w.live()
+    who = who.where(w.of_group(w.route, who) <= LOCAL_SHORTEST)
+    old = np.maximum(w.target[who] - w.first_way_target, NO_WAY)
+    room = np.where(can_leave_now(w, w.cell[who]), w.room_of[w.cell[who]], NO_ROOM)
+    is_new_room = room != w.room[who]
+    replans = begins_epoch(w) & (~is_open(w, old) | knows_building(w, who))
+    chooses = is_new_room | replans | (old == NO_WAY)
+    who, old, room, is_new_room = (
+        who.where(chooses),
+        old[chooses],
+        room[chooses],
+        is_new_room[chooses],
+    )
+
+    came_by, enters = w.came_by[who], is_new_room & (room != NO_ROOM)
+    as_meant = enters & (old != NO_WAY) & (w.way_to[old] == room)
+    w.came_by[who.where(as_meant)] = old[as_meant]
+    remember(w, who.where(as_meant), old[as_meant])
+    pushed_back = enters & ~as_meant & (came_by != NO_WAY) & (w.way_from[came_by] == room)
+    way = np.where(pushed_back & is_open(w, came_by), came_by, NO_WAY)
+    undecided = (way == NO_WAY) & (room != NO_ROOM)
+    way[undecided] = shortest_way(w, who.where(undecided), room[undecided])
+
+    np.add.at(w.route_changes, who.replica[~is_new_room & (old != NO_WAY) & (way != old)], 1)
+    w.room[who] = room
+    w.patience[who] = w.of_group(w.first_patience, who)
+    w.watch_ends[who] = LOOKS_NEXT
+    aim(
+        w,
+        who,
+        np.where(way == NO_WAY, w.nearest_target[w.epoch, w.cell[who]], w.first_way_target + way),
+    )

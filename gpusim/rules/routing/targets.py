@@ -1,0 +1,119 @@
+"""The distance fields that people can follow, and which of them lead out at what time.
+
+Time is cut into epochs, in which no door opens or closes. Each set of shut doors has its own field
+for each exit, and such a target is `set * exits + exit`. If anything ever closes, `no_way_out`
+comes next. The ways out of each room follow, if some route goes from door to door.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpusim.base.errors import InputError
+from gpusim.grid.cells import UNREACHABLE
+from gpusim.grid.draft import MAX_FIELD_ENTRIES
+from gpusim.grid.exit_fields import exit_distances
+from gpusim.grid.way_fields import WayFields, build_way_fields
+from gpusim.rules.core.setting import Setting
+from gpusim.rules.core.world import Array
+from gpusim.scenario.description import Gate
+
+SHUT, OPEN, GONE = range(3)  # an exit that is gone for good is plain floor
+DOOR_ROUTES = ("local_shortest", "local_quickest", "global_quickest")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Targets:
+    epoch_start: Array  # [epoch], in steps
+    door_state: Array  # [epoch, door]
+    shut_sets: list[tuple[int, ...]]
+    exit_fields: list[Array]  # [set][exit, cell], and then the flat field of `no_way_out`
+    first_target: Array  # [epoch]: that of the doors shut then
+    nearest: Array  # [epoch, cell]: the nearest way out; else the first to open; else no_way_out
+    no_way_out: int
+    way_fields: WayFields | None
+
+    @property
+    def first_way(self) -> int:
+        return sum(map(len, self.exit_fields))
+
+
+def gates_of(setting: Setting) -> list[Gate]:
+    """[door]"""
+    scenario = setting.scenario
+    marked = [one.gate for one in scenario.exits] + [one.gate for one in scenario.doors]
+    return marked + [Gate()] * (len(setting.rooms.doors) - len(marked))
+
+
+def plan_targets(setting: Setting) -> Targets:
+    grid, rooms, exits = setting.grid, setting.rooms, len(setting.scenario.exits)
+    epoch_start, is_open = _epochs(setting)
+    opens_again = np.logical_or.accumulate(is_open[::-1])[::-1]
+
+    def shut_set(row: Array) -> tuple[int, ...]:
+        return tuple((exits + np.flatnonzero(~row[exits:])).tolist())
+
+    shut_sets = list(dict.fromkeys(map(shut_set, [*is_open, *opens_again])))
+    if (
+        len(shut_sets) * exits + 2 * len(is_open)
+    ) * grid.cells > MAX_FIELD_ENTRIES + 2 * grid.cells:
+        raise InputError(
+            f"{setting.scenario.source}: doors and exits change at {len(is_open) - 1:,} different "
+            "times, which needs over 4 GB of distance fields. Let more of them change together."
+        )
+    fields = [exit_distances(grid, rooms, shut) for shut in shut_sets]
+    no_way_out = len(fields) * exits
+
+    def nearest_with(row: Array, otherwise: Array | int) -> Array:
+        index = shut_sets.index(shut_set(row))
+        least, target = (
+            np.full(grid.cells, UNREACHABLE, np.int32),
+            np.full(grid.cells, otherwise, np.int32),
+        )
+        for exit in np.flatnonzero(row[:exits]):
+            target[fields[index][exit] < least] = index * exits + exit
+            np.minimum(least, fields[index][exit], out=least)
+        return target
+
+    nearest = np.empty((len(is_open), grid.cells), np.int32)
+    later: Array | int = no_way_out
+    for epoch in reversed(range(len(is_open))):
+        nearest[epoch] = later = nearest_with(is_open[epoch], later)
+        if (opens_again[epoch] != is_open[epoch]).any():
+            # As in an airlock, a way out may never be open all at once.
+            piecewise = nearest_with(opens_again[epoch], no_way_out)
+            nearest[epoch] = np.where(later == no_way_out, piecewise, later)
+
+    way_fields = None
+    if setting.has_route(*DOOR_ROUTES).any():
+        # A door with the same room on both sides is no way, so the fields go round it if it shuts.
+        ever_shut = exits + np.flatnonzero(~is_open[:, exits:].all(axis=0))
+        shut = tuple(np.setdiff1d(ever_shut, rooms.way_door).tolist())
+        way_fields = build_way_fields(grid, rooms, stride=setting.stride, shut=shut)
+    is_gone = ~opens_again & (np.arange(len(rooms.doors)) < exits)
+    flat = [] if is_open.all() else [np.full((1, grid.cells), UNREACHABLE, np.int32)]
+    return Targets(
+        epoch_start=epoch_start,
+        door_state=np.select([is_open, is_gone], [OPEN, GONE], SHUT),
+        shut_sets=shut_sets,
+        exit_fields=fields + flat,
+        first_target=np.array([shut_sets.index(shut_set(row)) * exits for row in is_open]),
+        nearest=nearest,
+        no_way_out=no_way_out,
+        way_fields=way_fields,
+    )
+
+
+def _epochs(setting: Setting) -> tuple[Array, Array]:
+    """When each epoch starts, and which doors are open in it. They are so for whole steps."""
+
+    def in_steps(seconds: float) -> float:
+        return round(min(seconds / setting.step_seconds, 2**31 - 1), 6)
+
+    gates = gates_of(setting)
+    opens = np.array([math.ceil(in_steps(gate.opens_at)) for gate in gates])
+    closes = np.array([math.floor(in_steps(gate.closes_at)) for gate in gates])
+    ever = opens < closes
+    starts = np.unique([0, *opens[ever], *closes[ever & (closes < 2**31 - 1)]])[:, None]
+    return starts[:, 0], (opens <= starts) & (starts < closes)

@@ -1,0 +1,42 @@
+"""The cells that a straight walkable line reaches from a cell, within some range."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpusim.grid import build_views
+from gpusim.grid.cells import Grid
+from gpusim.rules.core.world import Array, Layout
+
+PAIRS_AT_ONCE = 1 << 19
+
+
+def disc(radius: float) -> Array:
+    """The offsets within `radius` cells: (0, 0), then row by row, as they lie in memory."""
+    span = range(-int(radius), int(radius) + 1)
+    within = [(x, y) for y in span for x in span if 0 < x * x + y * y <= radius**2 + 1e-9]
+    return np.array([(0, 0), *within], dtype=np.int32)
+
+
+def declare(layout: Layout, grid: Grid, name: str, *, radius: float) -> None:
+    offsets = disc(radius)
+    views = build_views(grid, offsets)
+    layout.number(**{f"{name}_offsets": len(offsets)})
+    layout.table(f"{name}_view_of", views.view_of)
+    layout.table(f"{name}_visible", views.visible, np.uint32)
+    layout.table(f"{name}_frame_of", views.frame_of)
+    layout.table(f"{name}_deltas", views.frame_deltas)
+
+
+def cells_in_sight(
+    tables: dict[str, Array], name: str, cell: Array
+) -> Iterator[tuple[Array, Array]]:
+    """Pairs of an index into `cell` and a cell that it sees, its own among them, in portions."""
+    deltas = tables[f"{name}_deltas"]
+    portion = PAIRS_AT_ONCE // deltas.shape[1]
+    for first in range(0, len(cell), portion):
+        view = tables[f"{name}_view_of"][cell[first : first + portion]]
+        visible = tables[f"{name}_visible"][view].view(np.uint8)
+        viewer, offset = np.nonzero(np.unpackbits(visible, axis=1, bitorder="little"))
+        frame = tables[f"{name}_frame_of"][view[viewer]]
+        yield first + viewer, cell[first + viewer] + deltas[frame, offset]

@@ -1,0 +1,74 @@
+"""Walking distances to each person's target, and the speed that stairs allow on the way there."""
+
+import numpy as np
+
+from gpusim.base.errors import InputError
+from gpusim.grid.cells import Grid
+from gpusim.rules.core.setting import Setting
+from gpusim.rules.core.world import CELL, Array, Layout, People, World, fixed
+from gpusim.rules.routing.targets import Targets
+
+
+def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
+    grid, stairs, floors = setting.grid, setting.scenario.stairs, len(setting.scenario.floors)
+    pools = [fields.ravel() for fields in targets.exit_fields]
+    climbs = [_climbs(grid, fields) for fields in targets.exit_fields]
+    start = np.arange(targets.first_way) * grid.cells
+    if ways := targets.way_fields:
+        start = np.concatenate([start, targets.first_way * grid.cells + ways.start])
+        pools, climbs = [*pools, ways.pool], [*climbs, ways.climbs]
+    if sum(map(len, pools)) >= 2**31:
+        raise InputError(
+            f"{setting.scenario.source}: the doors' distance fields need over 8 GB. "
+            "Crop the plan, or mark fewer doors and set find_doors: false."
+        )
+    layout.table("distance", pools[0] if len(pools) == 1 else np.concatenate(pools))
+    layout.table("field_start", start)
+
+    first_stair_cell = grid.layers[floors].first_row * grid.pitch if stairs else grid.cells
+    stair_of = grid.layer_of(np.arange(first_stair_cell, grid.cells)) - floors
+    speeds = [
+        [(group.speed_down or one.speed_down, group.speed_up or one.speed_up) for one in stairs]
+        for group in setting.scenario.groups
+    ]
+    layout.number(targets=len(start), stairs=len(stairs), first_stair_cell=first_stair_cell)
+    layout.number(period=grid.loop_length * CELL)
+    layout.table("stair_of", stair_of, np.int16)
+    layout.table("climbs", np.concatenate(climbs), np.uint8)  # [target, stair]
+    layout.table("stair_speed", fixed(np.array(speeds) / setting.cell_a_step))  # [group, stair, 2]
+    layout.state("target", setting.people)
+
+
+def _climbs(grid: Grid, fields: Array) -> Array:
+    """[field, stair]"""
+    climbs = np.zeros((len(fields), len(grid.stair_ends)), bool)
+    for stair, (bottom, top) in enumerate(grid.stair_ends):
+        climbs[:, stair] = fields[:, top].min(axis=1) < fields[:, bottom].min(axis=1)
+    return climbs
+
+
+def distance_at(w: World, target: Array, cell: Array) -> Array:
+    return w.distance[w.field_start[target] + cell]
+
+
+def fall(w: World, before: Array, after: Array) -> Array:
+    """The fall of a field from one cell to another. In a loop it jumps by `period` at the seam."""
+    drop = before - after
+    return drop - w.period * np.sign(drop) * (np.abs(drop) > w.period // 2) if w.period else drop
+
+
+def distance_gained(w: World, who: People, cells: Array) -> Array:
+    """How much nearer to the target each of a person's `cells` is than their own."""
+    target = w.target[who][:, None]
+    return fall(w, distance_at(w, target, w.cell[who][:, None]), distance_at(w, target, cells))
+
+
+def speed_on(w: World, who: People, cell: Array) -> Array:
+    """Cells a step. The target decides whether a stair is climbed or descended."""
+    speed = w.speed[who]
+    on_stair = cell >= w.first_stair_cell
+    stair = w.stair_of[cell[on_stair] - w.first_stair_cell]
+    if len(stair):
+        group, climbs = w.group_of[who.person[on_stair]], w.climbs[w.target[who][on_stair], stair]
+        speed[on_stair] = np.minimum(speed[on_stair], w.stair_speed[group, stair, climbs])
+    return speed

@@ -1,0 +1,87 @@
+"""The weight-based ranking of the eight neighbours: V = w_pos p + w_den D + w_dir P."""
+
+import numpy as np
+
+from gpusim.base.constants import CELL_SIZE
+from gpusim.grid.cells import UNREACHABLE
+from gpusim.grid.signs import sign_cells
+from gpusim.rules.core.setting import Setting
+from gpusim.rules.core.world import Array, Layout, People, World, fixed
+from gpusim.rules.space import sight
+from gpusim.rules.space.occupancy import neighbours, person_on
+from gpusim.rules.space.sight import cells_in_sight
+from gpusim.rules.space.static_field import distance_gained
+from gpusim.rules.weights.crowding import density_at
+
+NO_HEADING = 8
+SEEN_NOTHING, SEEN_SIGN, SEEN_EXIT = range(3)
+TERMS = ("w_pos", "w_den", "w_dir")
+
+
+def declare(layout: Layout, setting: Setting) -> None:
+    grid = setting.grid
+    weights = fixed(
+        [
+            [[own[term] for term in TERMS], [own[f"sign_{term}"] for term in TERMS], [1, 0, 0]]
+            for own in setting.group_parameters
+        ]
+    )
+    if not setting.scenario.signs:
+        weights[:, SEEN_SIGN] = weights[:, SEEN_NOTHING]
+    layout.table("weights", weights)  # [group, what was seen, term]
+    way_out = grid.exit_distance.min(axis=0)
+    rescale = setting.parameters["rescale"]
+    layout.number(
+        longest_way=way_out[way_out < UNREACHABLE].max(),
+        rescale=rescale,
+        uses_density_span=weights[..., 1].any() and not rescale,
+    )
+    # Far sight is costly to build, and means nothing to people who follow the field alone.
+    radius = setting.parameters["sight"] / CELL_SIZE if weights[..., 1:].any() else 1
+    sight.declare(layout, grid, "far", radius=max(radius, 1))
+    in_view = np.full(grid.cells, SEEN_NOTHING)
+    for seen, cells in (
+        (SEEN_SIGN, sign_cells(setting.scenario, grid)),
+        (SEEN_EXIT, np.flatnonzero(grid.exit_of >= 0)),
+    ):
+        for _, viewers in cells_in_sight(layout.tables, "far", cells):
+            in_view[viewers] = seen
+    layout.table("in_view", in_view, np.uint8)
+    layout.state("has_seen", setting.people, dtype=np.uint8)
+    layout.state("heading", setting.people, dtype=np.uint8)
+
+
+def term(w: World, allowed: Array, weight: Array, values: Array, span: Array | int) -> Array:
+    """weight * value / span. With `rescale`, the span is that of the neighbours."""
+    lowest = np.where(allowed, values, UNREACHABLE).min(axis=1)
+    highest = np.where(allowed, values, -UNREACHABLE).max(axis=1)
+    span = np.maximum(0 if w.rescale else span, np.maximum(highest - lowest, 1))
+    scale = (weight.astype(np.int64) << 40) // span
+    return np.where(allowed, values - lowest[:, None], 0) * scale[:, None] >> 29
+
+
+def count_headings(w: World, who: People) -> Array:
+    """[person, direction]: the others in sight, by the direction of their last move."""
+    counts = np.zeros((who.size, NO_HEADING + 1), dtype=np.int64)
+    for viewer, cell in cells_in_sight(vars(w), "far", w.cell[who]):
+        other = person_on(w, who.replica[viewer], cell)
+        is_other = (other >= 0) & (other != who.person[viewer])
+        viewer, other = viewer[is_other], other[is_other]
+        np.add.at(counts, (viewer, w.heading[who.replica[viewer], other]), 1)
+    return counts[:, :NO_HEADING]
+
+
+def rank_neighbours(w: World, who: People, densities: Array, word: Array) -> Array:
+    """[person, rank]: the directions in falling V, ties at random."""
+    to = neighbours(w, w.cell[who])
+    allowed = to != w.cell[who][:, None]
+    w_pos, w_den, w_dir = w.weights[w.group_of[who.person], w.has_seen[who]].T
+    gained = np.clip(distance_gained(w, who, to), -4095, 4095)
+    scores = term(w, allowed, w_pos, gained, w.longest_way)
+    # Rescaled, a person's own share of the density would be enough to hold them off every wall.
+    emptiness = w.rescale * w.density_of_one[to] - density_at(w, who.replica[:, None], to)
+    scores += term(w, allowed, w_den, emptiness, densities[who.replica])
+    follows = w_dir > 0
+    counts = count_headings(w, who.where(follows))
+    scores[follows] += term(w, allowed[follows], w_dir[follows], counts, counts.sum(axis=1))
+    return np.argsort(-(scores << 3 | np.arange(8) ^ word[:, None] & 7), axis=1)

@@ -1,0 +1,115 @@
+"""Decides what of an earlier run at the same output is carried on, and what is refused."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import gpusim
+from gpusim.base.destination import writing
+from gpusim.base.errors import InputError
+from gpusim.base.lock import lock_path, locked
+from gpusim.runs.identity import DECISIVE, name_differences
+from gpusim.runs.job import Job
+from gpusim.runs.journal import Journal
+from gpusim.runs.stored import StoredRun
+
+_REMEDY = "Choose another output, or set overwrite=true to start afresh."
+
+
+def find_stored(job: Job, output: Path) -> StoredRun | None:
+    """The file at `output`, if there is one. Raises InputError unless the job may continue it."""
+    if not output.exists():
+        return None
+    with _or_overwrite():
+        stored = StoredRun(output)
+    _check_same_run(job, output, stored.config, stored.rules_digest, stored.gpusim_version)
+    _check_not_fewer(job, output, stored.replicas)
+    return stored
+
+
+def is_finished(job: Job, stored: StoredRun) -> bool:
+    return all(
+        stored.config.get(key) == job.config[key] for key in ("replicas", "precision", "aset")
+    )
+
+
+def tidy_up(job: Job, stored: StoredRun) -> None:
+    """Removes what a job left that was killed just after it had finished."""
+    journal = Journal(stored.path)
+    with suppress(InputError, OSError):
+        if journal.path.exists() or lock_path(stored.path).exists():
+            with locked(stored.path):
+                _read_own(job, journal)
+                if journal.replicas.stop <= stored.replicas.stop:
+                    journal.remove()
+
+
+def find_earlier_work(
+    job: Job, output: Path, *, overwrite: bool, backend: str
+) -> tuple[StoredRun | None, Journal]:
+    """The file and the journal that hold the job's first replicas, in this order."""
+    journal, start = Journal(output), job.replicas.start
+    stored = None if overwrite else find_stored(job, output)
+    if overwrite:
+        # A requeued job still says overwrite=true, and must not lose its own work to that.
+        usable = False
+        with suppress(InputError):
+            _read_own(job, journal)
+            _check_not_fewer(job, journal.path, journal.replicas)
+            usable = bool(journal.replicas) and journal.replicas.start == start
+            usable = usable and journal.header["config"]["precision"] == job.config["precision"]
+    else:
+        _read_own(job, journal)
+        _check_not_fewer(job, journal.path, journal.replicas)
+        end = stored.replicas.stop if stored else start
+        usable = journal.replicas.stop > end
+        if usable and journal.replicas.start == start:
+            stored = None  # the journal has all that the file has
+        elif usable and journal.replicas.start != end:
+            raise InputError(
+                f"output: {journal.path} continues a file of {journal.replicas.start - start:,} "
+                f"replicas, which is no longer at {output}. Put it back, or delete the journal."
+            )
+    if not usable:
+        about = {"gpusim_version": gpusim.__version__, "rules_digest": job.rules_digest}
+        journal.start_afresh(about | {"backend": backend, "config": job.config})
+    return stored, journal
+
+
+def _read_own(job: Job, journal: Journal) -> None:
+    with writing(journal.path), _or_overwrite():
+        journal.read()
+    if journal.replicas:
+        about = (journal.header[key] for key in ("config", "rules_digest", "gpusim_version"))
+        _check_same_run(job, journal.path, *about)
+
+
+def _check_same_run(
+    job: Job, path: Path, config: Mapping[str, Any], rules_digest: str, version: str
+) -> None:
+    # The ranges of parts move with `replicas`, so only a whole run can be extended.
+    keys = [*DECISIVE, "part", "parts", *(["replicas"] if job.config["parts"] else [])]
+    if differences := name_differences(config, job.config, keys, whose="{} is asked for"):
+        raise InputError(f"output: {path} holds another run: its {differences}. {_REMEDY}")
+    if rules_digest != job.rules_digest:
+        raise InputError(
+            f"output: {path} was simulated by gpusim {version} under other rules than those of "
+            f"this gpusim ({gpusim.__version__}), so it cannot be continued. {_REMEDY}"
+        )
+
+
+def _check_not_fewer(job: Job, path: Path, held: range) -> None:
+    if held.stop > job.replicas.stop:
+        raise InputError(
+            f"replicas: {path} already holds {held.stop:,}, but {job.replicas.stop:,} are asked "
+            f"for. Set replicas={held.stop} or more. Or {_REMEDY[0].lower()}{_REMEDY[1:]}"
+        )
+
+
+@contextmanager
+def _or_overwrite() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"output: {error} To replace it, set overwrite=true.") from error

@@ -1,0 +1,1 @@
+"""Intervals and statistics, with no knowledge of evacuation."""

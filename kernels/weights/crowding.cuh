@@ -1,0 +1,40 @@
+// The density around each cell: the people within five cells, over the area of those cells.
+#pragma once
+#include "space/occupancy.cuh"
+#include "space/sight.cuh"
+
+RULE i32 density_at(const World& w, i32 cell) { return w.crowd[cell] * w.density_of_one[cell]; }
+
+RULE void add_to_crowd(const World& w, i32 cell, i32 people) {
+  SIGHT(w, near).each_cell(cell, [&](i32 near) { atomic_add(w.crowd + near, people); });
+}
+
+// Moves each person's share of `crowd` to where they now stand. Cell 0 is outside every plan.
+// It covers those who have left too, and so whatever an earlier replica left behind.
+RULE void update_crowding(const World& w, Replica& r) {
+  for (i32 person : r.team.share(w.people)) {
+    const i32 cell = w.exit_step[person] == NEVER ? w.cell[person] : 0, counted = w.counted_on[person];
+    if (cell == counted) continue;
+    if (counted) add_to_crowd(w, counted, -1);
+    if (cell) add_to_crowd(w, cell, 1);
+    w.counted_on[person] = cell;
+  }
+  r.team.sync();
+}
+
+// The highest density in the whole field less the lowest.
+RULE i32 density_span(const World& w, Replica& r) {
+  i32 lowest = UNREACHABLE, highest = 0;
+  if (w.walkable_cells <= r.inside * w.near_offsets) {
+    for (i32 i : r.team.share(w.walkable_cells)) {
+      const i32 density = density_at(w, w.walkable[i]);
+      lowest = min(lowest, density), highest = max(highest, density);
+    }
+  } else {  // too few people to be near every cell
+    lowest = 0;
+    for (i32 i : r.team.share(r.inside)) {
+      SIGHT(w, near).each_cell(w.cell[w.live[i]], [&](i32 near) { highest = max(highest, density_at(w, near)); });
+    }
+  }
+  return r.team.highest(highest) + r.team.highest(-lowest);
+}
