@@ -1,12 +1,26 @@
-"""Puts a file in its place whole, or not at all."""
+"""The one rule for every file that gpusim writes or removes outside its caches.
 
+1. An input of the command is never replaced or removed.
+2. Nor is a file that gpusim did not write. An empty file holds nothing, and counts as gpusim's.
+3. A file of gpusim's is replaced only with `overwrite`, or if nothing is lost by that.
+4. It is replaced only by a successor that is whole, and a set of files only by a whole set.
+
+Call `check_output` for each file before the work, and `replace_files` or `staged` after it.
+"""
+
+import filecmp
 import os
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from gpusim.base.authorship import recognise
 from gpusim.base.errors import InputError
+from gpusim.base.inputs import is_input
+
+Content = bytes | Callable[[Path], object]  # or a function that writes it to the given path
+Expendable = Callable[[Path], bool]  # whether nothing is lost with this file of gpusim's
 
 _VERB_FOR = {
     **dict.fromkeys((".csv", ".xlsx", ".xls", ".ods", ".sqlite"), "export"),
@@ -15,13 +29,87 @@ _VERB_FOR = {
 }
 
 
-def check_output(output: str | os.PathLike[str], *, overwrite: bool) -> Path:
-    """The absolute path of `output`, if what is there now permits writing it. Creates nothing."""
+def check_output(
+    output: str | os.PathLike[str], *, overwrite: bool, expendable: Expendable | None = None
+) -> Path:
+    """The absolute path of `output`, if the rule permits writing it. Creates nothing."""
     path = output_path(output)
-    if path.exists() and not overwrite:
-        raise InputError(f"output: {path} exists. Choose another name, or set overwrite=true.")
+    check_ours(path)
+    if path.exists() and not overwrite and not (expendable and expendable(path)):
+        what = "holds other work, or was edited" if path.stat().st_size else "is empty"
+        raise InputError(
+            f"output: {path} exists, and {what}. Choose another output, or set overwrite=true."
+        )
     check_writable(path)
     return path
+
+
+def check_ours(path: Path) -> None:
+    """Raises InputError if there is a file at `path` that not even `overwrite` may replace."""
+    if reason := _why_kept(path):
+        raise InputError(f"output: {path} {reason}")
+
+
+def _why_kept(path: Path) -> str | None:
+    if not os.path.exists(path):  # noqa: PTH110 (pathlib's raises)
+        return None
+    if is_input(path):
+        return "is an input of this command. Choose another output."
+    if (path.is_file() and not path.stat().st_size) or recognise(path):
+        return None
+    return "exists, and gpusim did not write it. Choose another output, or move or delete it."
+
+
+def untouched(kind: str) -> Expendable:
+    """For pages and pictures that can be made again: one of this kind that nobody has edited."""
+    return lambda path: recognise(path) == (kind, True)
+
+
+def replace_files(
+    files: Mapping[Path, Content], *, overwrite: bool, expendable: Expendable | None = None
+) -> None:
+    """Writes all of the files or none, and puts them in place in the order given.
+
+    A file that already holds the very same bytes needs no `overwrite`, and is left as it is.
+    """
+    targets = {output_path(path): content for path, content in files.items()}
+    if len(targets) < len(files):
+        raise InputError(
+            f"output: links make two of the files in {next(iter(files)).parent} the same file. "
+            "Choose another output."
+        )
+    for path in targets:
+        if is_input(path):
+            check_ours(path)
+        check_writable(path)
+    changed = {}
+    with ExitStack() as stack:
+        # Files that exist come first, so that a refusal comes early and leaves no new folder.
+        for path in sorted(targets, key=lambda path: not path.exists()):
+            partial, content = stack.enter_context(_partial(path)), targets[path]
+            with writing(path):
+                partial.write_bytes(content) if isinstance(content, bytes) else content(partial)
+                if path.exists() and filecmp.cmp(partial, path, shallow=False):
+                    continue
+                _sync(partial)
+            check_output(path, overwrite=overwrite, expendable=expendable)
+            changed[path] = partial
+        for path in filter(changed.__contains__, targets):
+            with writing(path):
+                changed[path].replace(path)
+    for folder in {path.parent for path in changed}:
+        _sync_folder(folder)
+
+
+def remove_file(path: Path) -> bool:
+    """Removes a file of gpusim's, once its successor exists. Returns whether it is gone.
+
+    An input, a user's file, a link and a folder are left, without an error.
+    """
+    with suppress(OSError):
+        if not path.is_symlink() and not _why_kept(path):
+            path.unlink()
+    return not os.path.lexists(path)
 
 
 def output_path(output: str | os.PathLike[str]) -> Path:
@@ -70,9 +158,28 @@ def writing(path: Path) -> Iterator[None]:
 
 @contextmanager
 def staged(path: Path, *, overwrite: bool) -> Iterator[Path]:
-    """An empty file beside `path`, which becomes `path` if the block ends without an error."""
-    token = os.urandom(4).hex()
-    partial = path.with_name(f"{_partial_prefix(path)}{token}.partial")
+    """An empty file beside `path`, which becomes `path` if the block ends without an error.
+
+    For long work. If a file that must stay appears at `path` meanwhile, both are kept.
+    """
+    check_ours(path)
+    with _partial(path) as partial:
+        yield partial
+        with writing(path):
+            _sync(partial)
+            if overwrite and not _why_kept(path):
+                partial.replace(path)
+            elif not _move_unless_taken(partial, path):
+                spare = partial.rename(path.with_stem(f"{path.stem[:50]}-{os.urandom(4).hex()}"))
+                raise InputError(
+                    f"output: {path} appeared during the run. This run's results are in {spare}."
+                )
+            _sync_folder(path.parent)
+
+
+@contextmanager
+def _partial(path: Path) -> Iterator[Path]:
+    partial = path.with_name(f"{_partial_prefix(path)}{os.urandom(4).hex()}.partial")
     try:
         with writing(path):
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -80,17 +187,6 @@ def staged(path: Path, *, overwrite: bool) -> Iterator[Path]:
             with suppress(FileNotFoundError):
                 path.stat()  # fails if the name is too long
         yield partial
-        with writing(path):
-            with partial.open("rb+") as file:
-                os.fsync(file.fileno())
-            if overwrite:
-                partial.replace(path)
-            elif not _move_unless_taken(partial, path):
-                spare = partial.rename(path.with_stem(f"{path.stem[:50]}-{token}"))
-                raise InputError(
-                    f"output: {path} appeared during the run. This run's results are in {spare}."
-                )
-            _sync_folder(path.parent)
     finally:
         with suppress(OSError):
             partial.unlink()
@@ -105,6 +201,11 @@ def remove_partials(path: Path) -> None:
 
 def _partial_prefix(path: Path) -> str:
     return f".gpusim-{zlib.crc32(os.fsencode(path.name)):08x}-"
+
+
+def _sync(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
 
 
 def _sync_folder(folder: Path) -> None:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from gpusim.base.errors import InputError, InputWarning, suggest
+from gpusim.base.inputs import note_input
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -29,6 +30,7 @@ def read_bytes(path: Path, *, max_bytes: int) -> bytes:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read ({cause}). Name a readable file.") from None
+    note_input(path)
     if len(data) > max_bytes:
         raise InputError(f"{path}: is past the limit of {max_bytes:,} bytes for such a file.")
     return data

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from gpusim.base.errors import InputError
+from gpusim.base.inputs import noting_inputs
 from gpusim.cli.messages import Status, Terminated, notices, say, sigterm_as_interrupt
 from gpusim.cli.verbs import VERBS
 
@@ -17,7 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a name outside the locale must not end a run
     try:
-        with notices(), sigterm_as_interrupt():
+        with notices(), sigterm_as_interrupt(), noting_inputs():
             status = import_module(f"gpusim.cli.verbs.{verb}").main(words)
         sys.stdout.flush()
     except InputError as error:
