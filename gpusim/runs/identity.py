@@ -13,6 +13,7 @@ from os.path import commonprefix
 from typing import TYPE_CHECKING, Any
 
 from gpusim.engine.kernel_source import kernel_source
+from gpusim.results.off_values import with_off_values
 from gpusim.rules.core.world import Layout
 
 if TYPE_CHECKING:
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 # The keys of a config that decide what replica k is.
 DECISIVE = ("scenario", "model", "seed", "max_time", "store_people", "criticality")
+# The key under which a study keeps its `rules_digest`.
+STUDY_RULES = "gpusim's rules"
 _LABELS = ("scenario.name", "scenario.description")
 _MOST_NAMED = 3
 _LONGEST_SHOWN = 50
@@ -40,20 +43,32 @@ def rules_code(model: str) -> str:
 
 
 def name_differences(
-    ours: Mapping[str, Any], theirs: Mapping[str, Any], keys: Iterable[str], *, whose: str
+    ours: Mapping[str, Any],
+    theirs: Mapping[str, Any],
+    keys: Iterable[str],
+    *,
+    whose: str,
+    prefix: str = "",
 ) -> str:
-    """Such as "seed is 0, but 1 is asked for", where `whose` is "{} is asked for". Or nothing."""
+    """Such as "seed is 0, but 1 is asked for", where `whose` is "{} is asked for". Or nothing.
+
+    Runs, parts and studies all compare their configs here. `prefix` is put before each key.
+    """
     found = (one for key in keys for one in _differences(key, ours.get(key), theirs.get(key)))
     named = []
     for key, our, their in islice(found, _MOST_NAMED + 1):
         our, their = _shown(our, their)
-        named.append(f"{key} is {our}, but {whose.format(their)}")
+        named.append(f"{prefix}{key} is {our}, but {whose.format(their)}")
     return "; ".join(named[:_MOST_NAMED] + ["and more"] * (len(named) > _MOST_NAMED))
 
 
 def _differences(key: str, ours: Any, theirs: Any) -> Iterator[tuple[str, Any, Any]]:
     if key in _LABELS:
         return
+    if key == "model" and isinstance(ours, dict) and isinstance(theirs, dict):
+        ours, theirs = with_off_values(ours), with_off_values(theirs)
+    if _is_table(ours) and _is_table(theirs) and len(ours) == len(theirs):
+        ours, theirs = dict(enumerate(ours)), dict(enumerate(theirs))
     if not (isinstance(ours, dict) and isinstance(theirs, dict)):
         if ours != theirs:
             yield key, ours, theirs
@@ -64,6 +79,11 @@ def _differences(key: str, ours: Any, theirs: Any) -> Iterator[tuple[str, Any, A
     else:
         for name in ours | theirs:
             yield from _differences(f"{key}.{name}", ours.get(name), theirs.get(name))
+
+
+def _is_table(value: Any) -> bool:
+    """Whether it is a list of mappings, such as a calibration's observations."""
+    return isinstance(value, list) and all(isinstance(row, dict) for row in value)
 
 
 def _shown(*values: Any) -> list[str]:

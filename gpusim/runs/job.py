@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from gpusim.engine import Simulation, prepare
+from gpusim.models import resolve_model
 from gpusim.results.layout import Dataset
+from gpusim.results.off_values import with_off_values
 from gpusim.runs.identity import rules_digest
 from gpusim.runs.precision import StoppingRule, Verdict, exceedance_datasets
 from gpusim.runs.tally import Tally
-
-if TYPE_CHECKING:
-    from gpusim.engine import Simulation
+from gpusim.scenario import load_scenario
 
 
 def part_range(replicas: int, part: int, parts: int) -> range:
@@ -60,3 +61,11 @@ class Job:
         if (aset := self.config["aset"]) is not None:
             step_seconds, max_time = self.simulation.step_seconds, self.config["max_time"]
             yield from exceedance_datasets(tally, step_seconds, aset, max_time)
+
+
+def job_of_config(config: dict[str, Any]) -> Job:
+    """The job that a stored config describes."""
+    config = config | {"model": with_off_values(config["model"])}
+    options = {key: config[key] for key in ("seed", "max_time", "store_people", "criticality")}
+    scenario, model = load_scenario(config["scenario"]), resolve_model(config["model"])
+    return Job(prepare(scenario, model, **options), config)

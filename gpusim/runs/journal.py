@@ -71,13 +71,28 @@ class Journal:
                     "Upgrade gpusim."
                 )
             self.header = entry
-        elif entry["run"] != self._run or (self.replicas and entry["first"] != self.replicas.stop):
+        elif entry["run"] != self.rules_digest or (
+            self.replicas and entry["first"] != self.replicas.stop
+        ):
             raise _Damaged  # a second writer, where there are no locks
         else:
             self._count(entry["first"], entry["count"])
 
     @property
-    def _run(self) -> str | None:
+    def config(self) -> dict[str, Any]:
+        return dict(self.header["config"])
+
+    @property
+    def backend(self) -> str:
+        return str(self.header["backend"])
+
+    @property
+    def gpusim_version(self) -> str:
+        return str(self.header["gpusim_version"])
+
+    @property
+    def rules_digest(self) -> str | None:
+        """That of the gpusim which began the journal. Every batch carries it, whoever adds it."""
         return self.header.get("rules_digest")
 
     def _count(self, first: int, count: int) -> None:
@@ -104,7 +119,8 @@ class Journal:
             self._file.truncate(self._size)
         pieces = [] if self._size else [SIGNATURE, *_record(self.header, [])]
         entry, arrays = _pack(batch)
-        rest = memoryview(b"".join([*pieces, *_record(entry | {"run": self._run}, arrays)]))
+        entry["run"] = self.rules_digest
+        rest = memoryview(b"".join([*pieces, *_record(entry, arrays)]))
         size = len(rest)
         while rest:
             rest = rest[self._file.write(rest) :]

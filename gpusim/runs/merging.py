@@ -2,37 +2,40 @@
 
 import os
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-import gpusim
 from gpusim.base.destination import check_writable, staged, writing
 from gpusim.base.errors import InputError
 from gpusim.base.lock import locked
-from gpusim.engine import prepare
-from gpusim.models import resolve_model
+from gpusim.engine import Backend, select_backend
+from gpusim.engine.backend import Unavailable
 from gpusim.results.reader import checked_path
+from gpusim.runs.carrying import carry_over
 from gpusim.runs.identity import DECISIVE, name_differences
-from gpusim.runs.job import Job, part_range
+from gpusim.runs.job import job_of_config, part_range
+from gpusim.runs.rechecking import Recheck
 from gpusim.runs.resuming import find_stored, is_finished
 from gpusim.runs.stored import StoredRun
 from gpusim.runs.writer import ResultWriter
-from gpusim.scenario import load_scenario
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 _MOST_NAMED = 10
 
 
 def merge_parts(parts: Paths, output: Path, *, overwrite: bool) -> None:
-    paths = _find(parts, output)
-    first = StoredRun(paths[0])
-    ranges = [(_checked_range(StoredRun(path), first), path) for path in paths]
-    ranges.sort(key=lambda pair: pair[0].start)
-    _check_coverage(ranges, first.config)
-    job = _whole_job(first)
+    found = [StoredRun(path) for path in _find(parts, output)]
+    first = found[0]
+    for part in found:
+        _check_same_run(part, first)
+    found.sort(key=lambda part: part.replicas.start)
+    _check_coverage([(part.replicas, part.path) for part in found], first.config)
+    job = job_of_config(first.config | dict.fromkeys(("part", "parts", "precision")))
+    engine = cache(lambda: _backend_like(first))
 
     def is_merged() -> bool:
-        stored = None if overwrite else find_stored(job, output)
+        stored = None if overwrite else find_stored(job, output, engine)
         if stored and not is_finished(job, stored):
             raise InputError(f"output: {output} exists. Choose another, or set overwrite=true.")
         return stored is not None
@@ -40,17 +43,17 @@ def merge_parts(parts: Paths, output: Path, *, overwrite: bool) -> None:
     if is_merged():
         return
     check_writable(output)
+    recheck = Recheck(job, engine)
+    recheck.require_same(found, remedy="Merge with the gpusim that ran it, or run it again.")
     with (
         locked(output),
         staged(output, overwrite=overwrite) as partial,
         writing(output),
         ResultWriter(partial, job.simulation, job.replicas) as writer,
     ):
-        for _, path in ranges:
-            part = StoredRun(path)
-            writer.add_stored(part)
+        carry_over(found, writer, recheck)
         writer.finish(
-            backend=part.backend,
+            backend=found[-1].backend,
             config=job.config,
             rules_digest=job.rules_digest,
             summary=job.requested_summary(writer.tally),
@@ -76,21 +79,15 @@ def _find(parts: Paths, output: Path) -> list[Path]:
     return paths
 
 
-def _checked_range(part: StoredRun, first: StoredRun) -> range:
+def _check_same_run(part: StoredRun, first: StoredRun) -> None:
     if part.config.get("precision") is not None:
         raise InputError(f"{part.path} ran to a precision, so it is no part. Leave it out.")
     keys = (*DECISIVE, "replicas", "aset")
-    differences = name_differences(part.config, first.config, keys, whose="the other's is {}")
-    if not differences and part.rules_digest != first.rules_digest:
-        differences = (
-            f"rules (gpusim {part.gpusim_version}) are not the other's ({first.gpusim_version})"
-        )
-    if differences:
+    if differences := name_differences(part.config, first.config, keys, whose="the other's is {}"):
         raise InputError(
             f"{part.path} is not of the same run as {first.path}: its {differences}. "
             "Merge the parts of one run."
         )
-    return part.replicas
 
 
 def _check_coverage(ranges: list[tuple[range, Path]], config: dict[str, Any]) -> None:
@@ -119,14 +116,9 @@ def _listed(items: list[str]) -> str:
     return ",".join(items[:_MOST_NAMED] + ["..."] * (len(items) > _MOST_NAMED))
 
 
-def _whole_job(part: StoredRun) -> Job:
-    config: dict[str, Any] = part.config | dict.fromkeys(("part", "parts", "precision"))
-    options = {key: config[key] for key in ("seed", "max_time", "store_people", "criticality")}
-    scenario, model = load_scenario(config["scenario"]), resolve_model(config["model"])
-    job = Job(prepare(scenario, model, **options), config)
-    if job.rules_digest != part.rules_digest:
-        raise InputError(
-            f"{part.path} was simulated by gpusim {part.gpusim_version} under other rules than "
-            f"those of this gpusim ({gpusim.__version__}). Merge with the gpusim that ran it."
-        )
-    return job
+def _backend_like(part: StoredRun) -> Backend:
+    """The one that the part was asked to run on. Parts are often merged on another machine."""
+    try:
+        return select_backend(part.config["backend"], threads=part.config["threads"])
+    except Unavailable:
+        return select_backend("auto")

@@ -12,8 +12,10 @@ from gpusim.base.destination import staged, writing
 from gpusim.base.errors import InputError
 from gpusim.base.lock import locked
 from gpusim.engine import Backend, run_batches
+from gpusim.runs.carrying import carry_over
 from gpusim.runs.job import Job
 from gpusim.runs.journal import Journal
+from gpusim.runs.rechecking import Recheck, Work
 from gpusim.runs.resuming import find_earlier_work
 from gpusim.runs.stored import StoredRun
 from gpusim.runs.writer import ResultWriter
@@ -33,6 +35,7 @@ class Recorder:
     ) -> None:
         self._job, self._engine = job, engine
         self._batch_size, self._progress = batch_size, progress
+        self._recheck = Recheck(job, lambda: engine)
 
     def record_once(self, temporary: Path) -> None:
         """For a file that nobody will come back to."""
@@ -43,7 +46,11 @@ class Recorder:
         with _unwinding_on_sigterm(), locked(output):
             replace = overwrite or output.exists()
             stored, journal = find_earlier_work(
-                self._job, output, overwrite=overwrite, backend=self._engine.name
+                self._job,
+                output,
+                overwrite=overwrite,
+                backend=self._engine.name,
+                recheck=self._recheck,
             )
             with self._saying_what_is_safe(output, stored, journal), closing(journal):
                 self._write(output, stored, journal, replace=replace)
@@ -62,14 +69,11 @@ class Recorder:
             self._progress(done, total)
 
             backend = self._engine.name
+            works: list[Work] = [work for work in (stored, journal) if work and work.replicas]
             with writing(output):
-                if stored:
-                    writer.add_stored(stored)
-                    backend = stored.backend
-                if journal and journal.replicas:
-                    for batch in journal.batches():
-                        writer.add(batch)
-                    backend = journal.header["backend"]
+                carry_over(works, writer, self._recheck)
+            if works:
+                backend = works[-1].backend
             if not job.is_done(writer.tally):
                 backend = self._engine.name
                 self._simulate(output, writer, journal)

@@ -1,29 +1,43 @@
 """Decides what of an earlier run at the same output is carried on, and what is refused."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import gpusim
 from gpusim.base.destination import writing
 from gpusim.base.errors import InputError
 from gpusim.base.lock import lock_path, locked
+from gpusim.engine import Backend
 from gpusim.runs.identity import DECISIVE, name_differences
 from gpusim.runs.job import Job
 from gpusim.runs.journal import Journal
+from gpusim.runs.rechecking import Recheck, Work
 from gpusim.runs.stored import StoredRun
 
 _REMEDY = "Choose another output, or set overwrite=true to start afresh."
 
 
-def find_stored(job: Job, output: Path) -> StoredRun | None:
-    """The file at `output`, if there is one. Raises InputError unless the job may continue it."""
+def find_stored(
+    job: Job, output: Path, engine: Callable[[], Backend] | None = None
+) -> StoredRun | None:
+    """The file at `output`, if there is one. Raises InputError if it is of another run.
+
+    A finished file is handed back as it is, so its results are rechecked here: on `engine`, or
+    else on the job's backend. Those of a shorter one are rechecked by `find_earlier_work`.
+    """
+    stored = _open_own(job, output)
+    if stored and is_finished(job, stored):
+        Recheck(job, engine).require_same([stored], key="output: ", remedy=_REMEDY)
+    return stored
+
+
+def _open_own(job: Job, output: Path) -> StoredRun | None:
     if not output.exists():
         return None
     with _or_overwrite():
         stored = StoredRun(output)
-    _check_same_run(job, output, stored.config, stored.rules_digest, stored.gpusim_version)
+    _check_same_run(job, stored)
     _check_not_fewer(job, output, stored.replicas)
     return stored
 
@@ -41,16 +55,18 @@ def tidy_up(job: Job, stored: StoredRun) -> None:
         if journal.path.exists() or lock_path(stored.path).exists():
             with locked(stored.path):
                 _read_own(job, journal)
-                if journal.replicas.stop <= stored.replicas.stop:
+                alike = journal.rules_digest in (None, stored.rules_digest, job.rules_digest)
+                if alike and journal.replicas.stop <= stored.replicas.stop:
                     journal.remove()
 
 
 def find_earlier_work(
-    job: Job, output: Path, *, overwrite: bool, backend: str
+    job: Job, output: Path, *, overwrite: bool, backend: str, recheck: Recheck | None = None
 ) -> tuple[StoredRun | None, Journal]:
     """The file and the journal that hold the job's first replicas, in this order."""
     journal, start = Journal(output), job.replicas.start
-    stored = None if overwrite else find_stored(job, output)
+    stored = None if overwrite else _open_own(job, output)
+    recheck = recheck or Recheck(job)
     if overwrite:
         # A requeued job still says overwrite=true, and must not lose its own work to that.
         usable = False
@@ -58,10 +74,13 @@ def find_earlier_work(
             _read_own(job, journal)
             _check_not_fewer(job, journal.path, journal.replicas)
             usable = bool(journal.replicas) and journal.replicas.start == start
-            usable = usable and journal.header["config"]["precision"] == job.config["precision"]
+            usable = usable and journal.config["precision"] == job.config["precision"]
+        usable = usable and not recheck.difference([journal])
+        recheck.say_what_was_checked()
     else:
         _read_own(job, journal)
         _check_not_fewer(job, journal.path, journal.replicas)
+        works: list[Work] = [stored, journal] if stored else [journal]
         end = stored.replicas.stop if stored else start
         usable = journal.replicas.stop > end
         if usable and journal.replicas.start == start:
@@ -71,6 +90,7 @@ def find_earlier_work(
                 f"output: {journal.path} continues a file of {journal.replicas.start - start:,} "
                 f"replicas, which is no longer at {output}. Put it back, or delete the journal."
             )
+        recheck.require_same(works, key="output: ", remedy=_REMEDY)
     if not usable:
         about = {"gpusim_version": gpusim.__version__, "rules_digest": job.rules_digest}
         journal.start_afresh(about | {"backend": backend, "config": job.config})
@@ -81,22 +101,14 @@ def _read_own(job: Job, journal: Journal) -> None:
     with writing(journal.path), _or_overwrite():
         journal.read()
     if journal.replicas:
-        about = (journal.header[key] for key in ("config", "rules_digest", "gpusim_version"))
-        _check_same_run(job, journal.path, *about)
+        _check_same_run(job, journal)
 
 
-def _check_same_run(
-    job: Job, path: Path, config: Mapping[str, Any], rules_digest: str, version: str
-) -> None:
+def _check_same_run(job: Job, work: Work) -> None:
     # The ranges of parts move with `replicas`, so only a whole run can be extended.
     keys = [*DECISIVE, "part", "parts", *(["replicas"] if job.config["parts"] else [])]
-    if differences := name_differences(config, job.config, keys, whose="{} is asked for"):
-        raise InputError(f"output: {path} holds another run: its {differences}. {_REMEDY}")
-    if rules_digest != job.rules_digest:
-        raise InputError(
-            f"output: {path} was simulated by gpusim {version} under other rules than those of "
-            f"this gpusim ({gpusim.__version__}), so it cannot be continued. {_REMEDY}"
-        )
+    if differences := name_differences(work.config, job.config, keys, whose="{} is asked for"):
+        raise InputError(f"output: {work.path} holds another run: its {differences}. {_REMEDY}")
 
 
 def _check_not_fewer(job: Job, path: Path, held: range) -> None:

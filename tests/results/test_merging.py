@@ -3,7 +3,6 @@ import pytest
 
 import gpusim
 from gpusim import InputError
-from gpusim.runs import identity
 from tests.results.runs import WITH_LINE, bits, break_off, files, resumed_from, run
 
 
@@ -48,7 +47,7 @@ def test_a_part_knows_its_range_and_resumes(tmp_path):
             run(path, **{"part": 1, "parts": 2} | options)
 
 
-def test_what_does_not_fit_is_named(tmp_path, monkeypatch):
+def test_what_does_not_fit_is_named(tmp_path):
     a, b, c = split(tmp_path / "run")
     other = run(tmp_path / "other.h5", replicas=8, part=1, parts=3, seed=1).path
     output, before = tmp_path / "merged.h5", files(tmp_path)
@@ -68,9 +67,6 @@ def test_what_does_not_fit_is_named(tmp_path, monkeypatch):
         gpusim.merge([a, b, c], a, overwrite=True)
     with pytest.raises(InputError, match="overwrite=true"):
         gpusim.merge([a, b, c], other)
-    with monkeypatch.context() as patch, pytest.raises(InputError, match="other rules"):
-        patch.setattr(identity, "rules_code", lambda model: "other code")
-        gpusim.merge([a, b, c], output)
     assert files(tmp_path) == before
 
     merged = gpusim.merge(tmp_path / "run", other, overwrite=True).path.stat()

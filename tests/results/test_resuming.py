@@ -8,7 +8,7 @@ import pytest
 
 import gpusim
 from gpusim import InputError
-from gpusim.runs import identity, journal
+from gpusim.runs import journal
 from gpusim.runs.journal import Journal
 from gpusim.simulation.batch import Batch
 from tests.results.runs import ROOM, WITH_LINE, bits, break_off, files, resumed_from, run
@@ -59,7 +59,7 @@ def test_a_finished_file_is_left_alone(path, monkeypatch):
 
 
 @pytest.mark.parametrize("finished", [False, True])
-def test_another_run_is_refused_by_name(path, finished, monkeypatch):
+def test_another_run_is_refused_by_name(path, finished):
     run(path, replicas=4) if finished else break_off(path, 4)
     before = files(path.parent)
     groups = ROOM["groups"]
@@ -78,9 +78,6 @@ def test_another_run_is_refused_by_name(path, finished, monkeypatch):
     ]:
         with pytest.raises(InputError, match=message):
             run(path, **change)
-    monkeypatch.setattr(identity, "rules_code", lambda model: "other code")
-    with pytest.raises(InputError, match="other rules"):
-        run(path)
     assert files(path.parent) == before
 
 

@@ -195,10 +195,3 @@ def test_a_percentile_leaves_out_what_a_set_duration_does_not_reach():
     time = gpusim.run(room, **options).statistics()
     assert time.absent > 1
     assert (found.results[0], found.unknown[0]) == (time.p95, time.absent)
-
-
-def test_points_simulated_under_other_rules_are_not_carried_on(monkeypatch):
-    study()
-    monkeypatch.setattr("gpusim.runs.identity.rules_code", lambda model: "other")
-    with pytest.raises(InputError, match="rules"):
-        study(samples=16)

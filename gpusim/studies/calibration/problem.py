@@ -14,7 +14,7 @@ from gpusim.engine import Backend
 from gpusim.models import resolve_model
 from gpusim.results.measures import find_measure
 from gpusim.results.reader import Results
-from gpusim.runs.identity import rules_digest
+from gpusim.runs.identity import STUDY_RULES, rules_digest
 from gpusim.scenario import scenario_to_mapping
 from gpusim.studies.egress_curves import counts_by, curve_names
 from gpusim.studies.observations import Observation, read_observations
@@ -112,7 +112,7 @@ class Problem:
             "vary": vary,
             "cases": cases,
             "order of cases": list(cases),
-            "gpusim's rules": rules,
+            STUDY_RULES: rules,
         }
 
 

@@ -15,6 +15,7 @@ from optuna.distributions import BaseDistribution, FloatDistribution, IntDistrib
 from optuna.trial import FrozenTrial
 
 from gpusim.base.errors import InputError, InputWarning
+from gpusim.runs.sampling import same_figures
 from gpusim.studies.calibration.problem import Problem
 from gpusim.studies.parameters import Parameter
 from gpusim.studies.variation import Infeasible, Values
@@ -76,6 +77,25 @@ def search(
             raise InputError(message)
         warnings.warn(message, InputWarning, stacklevel=2)
     return done
+
+
+def trial_difference(problem: Problem, trial: FrozenTrial, *, seed: int, replicas: int) -> str:
+    """How a stored trial differs when it is computed again. Or nothing."""
+    stored = trial.user_attrs.get("residuals")
+    try:
+        again = problem.residuals(problem.misses(trial.params, seed, replicas))
+    except Infeasible:
+        return "" if stored is None else f"trial {trial.number} can no longer be run"
+    if stored is None:
+        return f"trial {trial.number} could not be run, but this gpusim runs it"
+    rows = [(case.name, one.quantity) for case in problem.fitted for one in case.observations]
+    for (case, quantity), old, new in zip(rows, stored, again, strict=True):
+        if not same_figures(old, new):
+            return (
+                f"trial {trial.number} misses {quantity} of case {case} by {old:.12g} tolerances, "
+                f"but this gpusim gives {new:.12g}"
+            )
+    return ""
 
 
 def loss_of(trial: FrozenTrial) -> float:

@@ -4,17 +4,21 @@ A trial is added as one line once it has ended, so a kill can at worst tear the 
 """
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import optuna
 from optuna.storages.journal import JournalFileBackend, JournalStorage
+from optuna.trial import FrozenTrial
 
 from gpusim.base.destination import writing
 from gpusim.base.errors import InputError
 from gpusim.base.lock import locked
+from gpusim.runs.identity import STUDY_RULES, name_differences
+from gpusim.runs.rechecking import recheck_study
+from gpusim.studies.calibration.search import loss_of
 
 JOURNAL = "study.log"
 _STUDY = "calibration"
@@ -34,9 +38,18 @@ class _Held:
 
 @contextmanager
 def stored_study(
-    folder: Path, problem: Mapping[str, Any], *, results: list[Path], overwrite: bool
+    folder: Path,
+    problem: Mapping[str, Any],
+    *,
+    results: list[Path],
+    overwrite: bool,
+    difference: Callable[[FrozenTrial], str] = lambda trial: "its trials cannot be recomputed",
 ) -> Iterator[optuna.Study]:
-    """The study of `problem`, new or resumed. `results` are the files that it will write."""
+    """The study of `problem`, new or resumed. `results` are the files that it will write.
+
+    `difference` computes a trial again, and says how it differs. It is called for some of the
+    trials if another build of gpusim stored them.
+    """
     path = folder / JOURNAL
     with locked(path):
         with writing(path):
@@ -54,6 +67,10 @@ def stored_study(
             if overwrite:  # or a kill would leave the old outcome beside the new trials
                 for file in taken:
                     file.unlink()
+        if study.user_attrs["problem"].get(STUDY_RULES) != problem.get(STUDY_RULES):
+            trials = study.trials
+            losses = [loss_of(trial) for trial in trials]
+            recheck_study(folder, trials, losses, difference, kind="trials", remedy=_ANEW)
         yield study
 
 
@@ -73,19 +90,17 @@ def _open(path: Path) -> optuna.Study:
 
 
 def _claim(study: optuna.Study, problem: dict[str, Any], folder: Path) -> None:
-    if "problem" not in study.user_attrs:
-        study.set_user_attr("problem", problem)
-    elif difference := next(_differences(study.user_attrs["problem"], problem, ""), None):
+    stored = study.user_attrs.get("problem")
+    if stored and (difference := next(filter(None, _differences(stored, problem)), "")):
         raise InputError(f"output: {folder} holds another calibration: {difference}. {_ANEW}")
+    if stored != problem and not study.trials:  # the digest is that of the first trial's gpusim
+        study.set_user_attr("problem", problem)
 
 
-def _differences(old: Any, new: Any, key: str) -> Iterator[str]:
-    if isinstance(old, list) and isinstance(new, list):
-        old, new = dict(enumerate(old)), dict(enumerate(new))
-    if isinstance(old, dict) and isinstance(new, dict):
-        for name in new | old:
-            yield from _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
-    elif old is None and new is not None:
-        yield f"{key} is new"
-    elif old != new:
-        yield f"{key} is gone" if new is None else f"{key} was {old!r:.60} and is now {new!r:.60}"
+def _differences(stored: dict[str, Any], asked: dict[str, Any]) -> Iterator[str]:
+    whose = "{} is asked for"
+    keys = [key for key in asked | stored if key not in ("cases", STUDY_RULES)]
+    yield name_differences(stored, asked, keys, whose=whose)
+    for name, case in asked.get("cases", {}).items():
+        earlier = stored["cases"][name]
+        yield name_differences(earlier, case, case, whose=whose, prefix=f"cases.{name}.")

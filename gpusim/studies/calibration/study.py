@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from gpusim.studies.calibration import files, tables
 from gpusim.studies.calibration.files import Calibration, table_of
 from gpusim.studies.calibration.pinning import judge
 from gpusim.studies.calibration.problem import Case, Problem, build_cases
-from gpusim.studies.calibration.search import loss_of, quiet_optuna, search
+from gpusim.studies.calibration.search import loss_of, quiet_optuna, search, trial_difference
 from gpusim.studies.calibration.store import stored_study
 from gpusim.studies.variation import ScenarioLike
 
@@ -98,7 +99,11 @@ def calibrate(
             results += [path for name in experiments for path in files.config_paths(folder, name)]
             stored = stack.enter_context(
                 stored_study(
-                    folder, identity | problem.identity(), results=results, overwrite=overwrite
+                    folder,
+                    identity | problem.identity(),
+                    results=results,
+                    overwrite=overwrite,
+                    difference=partial(trial_difference, problem, seed=seed, replicas=replicas),
                 )
             )
 

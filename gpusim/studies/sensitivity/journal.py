@@ -4,7 +4,7 @@ import json
 import os
 import time
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -12,10 +12,12 @@ from typing import Any, BinaryIO, NamedTuple
 from gpusim.base.destination import writing
 from gpusim.base.errors import InputError
 from gpusim.base.lock import locked
-from gpusim.runs.identity import name_differences
+from gpusim.runs.identity import STUDY_RULES, name_differences
+from gpusim.runs.rechecking import recheck_study
 from gpusim.studies.sensitivity.files import SENSITIVITY_FILE
 
 JOURNAL_FILE = "sensitivity.journal"
+_BUILD = ("gpusim_version", STUDY_RULES)  # these may differ, as long as the results do not
 _AFRESH = "Choose another output, or start afresh with overwrite=true."
 
 
@@ -53,9 +55,17 @@ class PointJournal:
 
 @contextmanager
 def open_journal(
-    folder: Path, study: Mapping[str, Any], *, overwrite: bool
+    folder: Path,
+    study: Mapping[str, Any],
+    *,
+    overwrite: bool,
+    difference: Callable[[SamplePoint], str] = lambda point: "its points cannot be recomputed",
 ) -> Iterator[PointJournal]:
-    """Locked against other jobs, and with the points that this same study has stored."""
+    """Locked against other jobs, and with the points that this same study has stored.
+
+    `difference` computes a point again, and says how it differs. It is called for some of the
+    points if another build of gpusim stored them.
+    """
     path = folder / JOURNAL_FILE
     with locked(folder / SENSITIVITY_FILE), ExitStack() as stack:
         with writing(path):
@@ -68,7 +78,13 @@ def open_journal(
         for entry in filter(None, map(_read, lines[1:])):  # a damaged point is simulated again
             point = SamplePoint(tuple(entry[0]), *entry[1:])
             journal.points[point.values] = point
-        if torn or overwrite:
+        points = list(journal.points.values())
+        if not points:
+            lines = []  # the first line is to name the build that simulates the first point
+        elif any(_read(lines[0]).get(key) != study.get(key) for key in _BUILD):
+            figures = [point.result for point in points]
+            recheck_study(folder, points, figures, difference, kind="points", remedy=_AFRESH)
+        if torn or not lines:
             with writing(path):
                 file.truncate(sum(len(line) + 1 for line in lines))
         if not lines:
@@ -84,5 +100,6 @@ def _read(line: bytes) -> Any:
 def _check_same(stored: Any, study: Mapping[str, Any], path: Path) -> None:
     if not isinstance(stored, dict):
         raise InputError(f"output: {path} is damaged, or is not gpusim's. {_AFRESH}")
-    if difference := name_differences(stored, study, study, whose="{} is asked for"):
+    keys = [key for key in study if key not in _BUILD]
+    if difference := name_differences(stored, study, keys, whose="{} is asked for"):
         raise InputError(f"output: {path.parent} holds another study: {difference}. {_AFRESH}")

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,13 @@ from gpusim.base.limits import MAX_SEED
 from gpusim.engine import select_backend
 from gpusim.results.measures import find_measure
 from gpusim.results.reader import Results
-from gpusim.runs.identity import rules_digest
+from gpusim.runs.identity import STUDY_RULES, rules_digest
+from gpusim.runs.sampling import same_figures
 from gpusim.scenario import scenario_to_mapping
 from gpusim.studies.sensitivity.files import SENSITIVITY_FILE, Sensitivity, store_sensitivity
 from gpusim.studies.sensitivity.indices import Statistic, design, noise_share, sobol_indices
 from gpusim.studies.sensitivity.journal import JOURNAL_FILE, PointJournal, SamplePoint, open_journal
-from gpusim.studies.variation import ScenarioLike, Variation
+from gpusim.studies.variation import Infeasible, ScenarioLike, Variation
 
 LEAST_SAMPLES, MAX_SAMPLES = 8, 2**14
 MAX_REPLICAS_A_POINT = 100_000
@@ -81,11 +83,23 @@ def sensitivity(
     names = [one.name for one in parameters]
     study = {"result": result, "statistic": statistic, "replicas": replicas, "seed": seed}
     study |= _describe(variation)
+
+    def simulate(key: tuple[float, ...]) -> SamplePoint:
+        results = variation.simulate(
+            dict(zip(names, key, strict=True)),
+            backend=engine,
+            seed=seed,
+            replicas=range(replicas),
+            batch_size=batch_size,
+        )
+        return _point(key, results, result, summarise)
+
     opened: AbstractContextManager[PointJournal] = nullcontext(PointJournal())
     if folder:
         identity = {"gpusim_version": gpusim.__version__, "parameters": names} | study
-        identity["gpusim's rules"] = rules_digest(variation.prepare(variation.middle, 0, max_time))
-        opened = open_journal(folder, identity, overwrite=overwrite)
+        identity[STUDY_RULES] = rules_digest(variation.prepare(variation.middle, 0, max_time))
+        difference = partial(_difference, simulate, names)
+        opened = open_journal(folder, identity, overwrite=overwrite, difference=difference)
     report = progress or (lambda done, total: None)
     with opened as journal:
         shares = design(len(parameters), samples, seed)
@@ -93,14 +107,7 @@ def sensitivity(
         for values in map(variation.at, shares):
             report(len(points) * replicas, len(shares) * replicas)
             if (key := tuple(values.values())) not in journal.points:
-                results = variation.simulate(
-                    values,
-                    backend=engine,
-                    seed=seed,
-                    replicas=range(replicas),
-                    batch_size=batch_size,
-                )
-                journal.add(_point(key, results, result, summarise))
+                journal.add(simulate(key))
             points.append(journal.points[key])
         report(len(points) * replicas, len(shares) * replicas)
 
@@ -135,6 +142,24 @@ def _point(
         results.unfinished,
         int(unknown.sum()),
     )
+
+
+def _difference(
+    simulate: Callable[[tuple[float, ...]], SamplePoint], names: list[str], stored: SamplePoint
+) -> str:
+    """How a stored point differs when it is computed again. Or nothing."""
+    values = zip(names, stored.values, strict=True)
+    point = "the point with " + ", ".join(f"{name}={value:.6g}" for name, value in values)
+    try:
+        again = simulate(stored.values)
+    except Infeasible:
+        return f"{point} can no longer be run"
+    for field in "result", "unfinished", "unknown":
+        if not same_figures(old := getattr(stored, field), new := getattr(again, field)):
+            return f"{point} has {field} = {old:.12g}, but this gpusim gives {new:.12g}"
+    if not same_figures(stored.resampled, again.resampled):
+        return f"{point} has the same result, but from other values of its replicas"
+    return ""
 
 
 def _describe(variation: Variation) -> dict[str, Any]:
