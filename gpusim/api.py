@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gpusim.base.arguments import check_duration, plain, require, seconds, split, whole
-from gpusim.base.destination import check_writable, result_path
+from gpusim.base.destination import check_ours, check_writable, result_path
 from gpusim.base.errors import InputError, InputWarning
+from gpusim.base.inputs import noting_inputs
 from gpusim.base.limits import MAX_REPLICAS, MAX_SEED, MAX_STEPS
 from gpusim.engine import prepare, select_backend
 from gpusim.engine.selection import BACKENDS
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 _log = logging.getLogger("gpusim")
 
 
+@noting_inputs()
 def run(
     scenario: str | os.PathLike[str] | Mapping[str, Any] | Scenario,
     model: str | Mapping[str, Any] = "fast",
@@ -66,7 +68,8 @@ def run(
         max_time: Simulated seconds, after which a replica counts as unfinished.
         output: The HDF5 file to write. It appears whole or not at all. None leaves no file.
             An interrupted or shorter run with the same settings there is carried on.
-        overwrite: Start afresh, and replace `output` once the run has succeeded.
+        overwrite: Start afresh, and replace `output` once the run has succeeded. An input, or a
+            file that gpusim did not write, is refused even so.
         store_people: Also keep each person's start position, speed and reaction time.
         criticality: Measure jams and densities. It changes no other result.
         batch_size: Replicas simulated at once. It changes memory and speed, never results.
@@ -100,6 +103,8 @@ def run(
         check_writable(path)
 
     described = load_scenario(scenario)
+    if path:
+        check_ours(path)
     check_duration(described.duration, precision=precision, aset=aset)
     if described.duration and max_time < described.duration:
         message = f"max_time: the scenario's duration of {described.duration:g} s takes its place."
@@ -151,6 +156,7 @@ def run(
     return _with_warnings(load(path))
 
 
+@noting_inputs()
 def merge(
     parts: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
     output: str | os.PathLike[str],
@@ -161,7 +167,7 @@ def merge(
     Args:
         parts: Their result files in any order, or a folder that holds them as */results.h5.
         output: The HDF5 file to write. If it already holds this run, nothing is done.
-        overwrite: Replace `output`, once the merge has succeeded.
+        overwrite: Replace a file of gpusim's at `output`, once the merge has succeeded.
     """
     require("overwrite", overwrite, isinstance(overwrite, bool), "true or false")
     path = result_path(output)

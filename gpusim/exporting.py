@@ -1,9 +1,7 @@
 """Writes a run's or a sweep's tables as CSV, or a replica's trajectories for other tools."""
 
-import filecmp
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
 from functools import partial
 from itertools import repeat
 from pathlib import Path
@@ -13,9 +11,10 @@ import numpy as np
 
 from gpusim.base.arguments import require
 from gpusim.base.csv_text import csv_bytes
-from gpusim.base.destination import check_writable, output_path, staged, writing
+from gpusim.base.destination import check_ours, output_path, replace_files
 from gpusim.base.errors import InputError, suggest
-from gpusim.results.layout import SWEEP_CSV
+from gpusim.base.inputs import note_result, noting_inputs
+from gpusim.results.layout import SWEEP_CSV, SWEEP_FILE
 from gpusim.results.reader import Results, load
 from gpusim.results.tables import AREA_TABLES, TABLES, Blocks, Tables
 from gpusim.studies.sweep_files import load_sweep
@@ -36,6 +35,7 @@ _TABLES = TABLES | AREA_TABLES
 Run = tuple[dict[str, Any], Results]  # with the columns that tell it from a sweep's other points
 
 
+@noting_inputs()
 def export(
     source: Stored,
     output: str | os.PathLike[str] | None = None,
@@ -60,7 +60,7 @@ def export(
             are the median's, and tables hold every replica.
         floor: The one floor or stair whose trajectories are wanted.
         point: One point of a sweep.
-        overwrite: Replace files that hold something else.
+        overwrite: Replace files of gpusim's that hold something else.
         backend: For recomputing the replica.
     """
     require("overwrite", overwrite, isinstance(overwrite, bool), "true or false")
@@ -73,11 +73,13 @@ def export(
     require("format", format, format in ("csv", *FORMATS), "csv, sqlite, hdf5 or text")
     require("output", output, named in (None, format), f"a folder or a file of format={format}")
 
+    if folder := sweep_folder(source):
+        note_result(folder / SWEEP_FILE)
     files: dict[str, Writer] = {}
     if format == "csv":
         require("floor", floor, floor is None, "left out for tables, or given with a format")
         names = _table_names(tables)
-        if (folder := sweep_folder(source)) and point is None:
+        if folder and point is None:
             sweep, runs, place = load_sweep(folder), list(_points(folder)), folder / "export"
             if tables is None:
                 files[SWEEP_CSV] = partial(_write_table, [({}, lambda: iter([{**sweep.columns}]))])
@@ -102,9 +104,13 @@ def export(
         if count != 1:
             raise InputError(f"output: there are {count} files. Give a folder, or {narrowing}.")
         paths = [place, *(place.with_suffix(path.suffix) for path in paths[1:])]
-    targets = dict(zip(map(output_path, paths), files.values(), strict=True))
-    _write_all(targets, [results.path for _, results in runs if results.path], overwrite)
-    return list(targets)
+    for _, results in runs:
+        note_result(results.path)
+    for path in paths:
+        if path.suffix != ".wkt":  # alone it is not known as ours, but it may be the very same
+            check_ours(output_path(path))
+    replace_files(dict(zip(paths, files.values(), strict=True)), overwrite=overwrite)
+    return list(map(output_path, paths))
 
 
 def _table_names(tables: str | Iterable[str] | None) -> list[str]:
@@ -170,22 +176,3 @@ def _listed(column: Any) -> list[Any]:
     if values.dtype == np.float32:  # 1.34, and not 1.340000033378601
         values = values.astype(str).astype(float)
     return values.tolist()
-
-
-def _write_all(files: dict[Path, Writer], sources: list[Path], overwrite: bool) -> None:
-    """All or none. A file that already holds the very same needs no `overwrite`."""
-    for path in files:
-        check_writable(path)
-        if path.exists() and any(map(path.samefile, sources)):
-            raise InputError(f"output: {path} is the result file itself. Choose another name.")
-    with ExitStack() as stack:
-        for path, write in files.items():
-            exists = path.exists()
-            new = stack.enter_context(staged(path, overwrite=overwrite or exists))
-            with writing(path):
-                write(new)
-                if exists and not overwrite and not filecmp.cmp(new, path, shallow=False):
-                    raise InputError(
-                        f"output: {path} exists, and holds something else. "
-                        "Choose another place, or set overwrite=true."
-                    )

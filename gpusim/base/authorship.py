@@ -15,6 +15,7 @@ from gpusim.base.seals import read_seal
 
 _HEAD_BYTES = 2**16
 _LARGEST_PAGE = 2**30
+_MARKUP = ".html", ".htm", ".svg"
 
 
 class Written(NamedTuple):
@@ -47,7 +48,7 @@ _COLUMNS = (
 )
 # How each kind of file begins.
 _BEGINNINGS = (
-    ("journal", rb"gpusim journal\n"),
+    ("journal", rb"gpusim journal\n|gpusim [journal]*\Z"),
     ("journal", rb'\{"op_code":0,"worker_id":"[^\n]*("study_name":"calibration"|\Z)'),
     ("journal", rb'[0-9a-f]{8} \{"(gpusim_version|parameters)"'),
     ("config", rb"# Written by `gpusim calibrate`"),
@@ -92,7 +93,7 @@ def recognise(path: Path) -> Written | None:
         if head.startswith(b"\x89HDF\r\n\x1a\n"):
             return _hdf5(path, head)
         kind = next((kind for kind, start in _BEGINNINGS if re.match(start, head, re.DOTALL)), None)
-        if head.startswith((b"\x89PNG", b"GIF8")) or re.match(rb"(\xef\xbb\xbf)?\s*<", head):
+        if head.startswith((b"\x89PNG", b"GIF8")) or path.suffix.lower() in _MARKUP:
             return _page_or_picture(path, kind)
         kind = kind or _table(head) or _companion(path, head)
         return Written(kind) if kind else None
@@ -112,8 +113,10 @@ def _table(head: bytes) -> str | None:
 
 
 def _companion(path: Path, head: bytes) -> str | None:
-    """Files that look like anybody's are ours only if the file that they came with is."""
-    if path.suffix == ".wkt" and re.fullmatch(rb"POLYGON \(\([-+\de., ()]*\n?", head):
+    """Files that look like anybody's are known by their name, or by the file beside them."""
+    if path.suffix == ".wkt" and re.fullmatch(rb"POLYGON \(\([-+\de., ()]*\s*", head):
+        if re.match(r"replica_\d+_", path.name):
+            return "trajectories"
         kind, partner = "trajectories", path.with_suffix(".txt")
     elif path.name == "overrides.yaml" and head.startswith((b"- ", b"[]")):
         kind, partner = "record", path.with_name("config.yaml")
@@ -130,22 +133,21 @@ def _page_or_picture(path: Path, kind: str | None) -> Written | None:
         return Written(*seal)
     if page := _PAGE.match(content):
         kind = _PAGE_KINDS[page[1]]
-    if kind:  # without a seal, a whole file has the benefit of the doubt
-        return Written(kind, content.endswith((b"</html>\n", b"\0;")) and kind != "report")
+    if kind:  # the first release did not seal these, so a whole one has the benefit of the doubt
+        is_whole = content.endswith((b"</html>\n", b"\0;"))
+        return Written(kind, is_whole and kind in ("check", "replay"))
     return _unsealed_picture(path, content)
 
 
 def _unsealed_picture(path: Path, content: bytes) -> Written | None:
-    """A picture of the first release's `check`: its page holds a copy, or held one before."""
-    for number in re.finditer(r"_\d\d+_(?=[a-z0-9_]*\.png$)", path.name):
-        page = path.with_name(f"{path.name[: number.start()]}.html")
-        if (written := recognise(page)) and written.kind == "check":
-            if base64.b64encode(content) + b'"' in page.read_bytes():
-                return Written("check", untouched=True)
-            at_150_dpi = b"pHYs" + (5906).to_bytes(4) * 2
-            if b"Software\0Matplotlib" in content[:200] and at_150_dpi in content[:200]:
-                return Written("check")
-    return None
+    """A picture of the first release's `check`. It is untouched if its page holds a copy."""
+    at_150_dpi = b"pHYs" + (5906).to_bytes(4) * 2
+    numbers = list(re.finditer(r"_\d\d+(?=_[a-z0-9_]*\.png$)", path.name))
+    if not (numbers and b"Software\0Matplotlib" in content[:200] and at_150_dpi in content[:200]):
+        return None
+    pages = (path.with_name(f"{path.name[: number.start()]}.html") for number in numbers)
+    copy = base64.b64encode(content) + b'"'
+    return Written("check", any(page.is_file() and copy in page.read_bytes() for page in pages))
 
 
 def _hdf5(path: Path, head: bytes) -> Written | None:

@@ -17,7 +17,7 @@ from pathlib import Path
 
 from gpusim.base.authorship import recognise
 from gpusim.base.errors import InputError
-from gpusim.base.inputs import is_input
+from gpusim.base.inputs import role_as_input
 
 Content = bytes | Callable[[Path], object]  # or a function that writes it to the given path
 Expendable = Callable[[Path], bool]  # whether nothing is lost with this file of gpusim's
@@ -53,8 +53,8 @@ def check_ours(path: Path) -> None:
 def _why_kept(path: Path) -> str | None:
     if not os.path.exists(path):  # noqa: PTH110 (pathlib's raises)
         return None
-    if is_input(path):
-        return "is an input of this command. Choose another output."
+    if role := role_as_input(path):
+        return f"is {role}. Choose another output."
     if (path.is_file() and not path.stat().st_size) or recognise(path):
         return None
     return "exists, and gpusim did not write it. Choose another output, or move or delete it."
@@ -79,7 +79,7 @@ def replace_files(
             "Choose another output."
         )
     for path in targets:
-        if is_input(path):
+        if role_as_input(path):
             check_ours(path)
         check_writable(path)
     changed = {}

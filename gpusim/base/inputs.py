@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
-_inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
+_inputs: ContextVar[dict[Path, str] | None] = ContextVar("inputs", default=None)
 
 
 @contextmanager
@@ -15,23 +15,27 @@ def noting_inputs() -> Iterator[None]:
     A command within another also protects the outer one's inputs. Its own are forgotten when it
     ends, so a sweep can remove the parts that it has merged.
     """
-    outer = _inputs.set(set(_inputs.get() or ()))
+    outer = _inputs.set(dict(_inputs.get() or {}))
     try:
         yield
     finally:
         _inputs.reset(outer)
 
 
-def note_input(path: Path | None) -> None:
+def note_input(path: Path | None, role: str = "an input of this command") -> None:
     """`textfiles` calls this for all that it reads. Whatever reads otherwise must call it too."""
     if path is not None and (inputs := _inputs.get()) is not None:
-        inputs.add(path.absolute())
+        inputs[path.absolute()] = role
 
 
-def is_input(path: Path) -> bool:
-    """Under any name: the files are compared, and not their paths."""
-    for one in _inputs.get() or ():
+def note_result(path: Path | None) -> None:
+    note_input(path, "the result file itself")
+
+
+def role_as_input(path: Path) -> str | None:
+    """None if it is no input. Files are compared, and not paths, so any name for one will do."""
+    for one, role in (_inputs.get() or {}).items():
         with suppress(OSError):
             if one.samefile(path):
-                return True
-    return False
+                return role
+    return None

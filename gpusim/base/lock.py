@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from gpusim.base.destination import remove_partials, writing
+from gpusim.base.destination import remove_file, remove_partials, writing
 from gpusim.base.errors import InputError
 
 _log = logging.getLogger("gpusim")
@@ -33,8 +33,7 @@ def locked(output: Path) -> Iterator[None]:
     finally:
         if sys.platform == "win32":  # removes no file that anyone has open
             os.close(handle)
-        with suppress(OSError):
-            path.unlink()
+        remove_file(path)
         if sys.platform != "win32":
             os.close(handle)
 

@@ -9,7 +9,10 @@ import hashlib
 import re
 import zlib
 
-_SEAL = re.compile(rb"(?:<!-- |tEXtComment\0|\x21\xfe.)gpusim ([a-z]+) [0-9a-f]{32}", re.DOTALL)
+# A seal before the end of a page came with a figure that the page's author pasted in.
+_SEAL = re.compile(
+    rb"(?:<!-- |tEXtComment\0|\x21\xfe.)gpusim ([a-z]+) [0-9a-f]{32}(?!.*</html>)", re.DOTALL
+)
 _PNG_END, _GIF_END = 12, 1  # the lengths of the closing bytes
 
 

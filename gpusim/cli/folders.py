@@ -6,6 +6,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Self
 
+from gpusim.base.destination import remove_file
 from gpusim.base.errors import InputError
 
 _RECORDS = "multirun.yaml", "job.json", ".sweep.json"
@@ -43,6 +44,6 @@ class RunFolder:
             files = [path for path in contents if not path.is_dir()]
             if all(file.parent.name == ".hydra" or file.name in _RECORDS for file in files):
                 for file in files:
-                    file.unlink()
+                    remove_file(file)
                 for folder in [*filter(Path.is_dir, contents), *filter(Path.is_dir, self._made)]:
                     folder.rmdir()

@@ -27,7 +27,7 @@ class Settings:
     )
     max_time: float = _key(3600.0, "simulated seconds, after which a replica is unfinished")
     output: str | None = _key(None, "the result file, or with -m the sweep's folder")
-    overwrite: bool = _key(False, "start afresh, replacing existing results")
+    overwrite: bool = _key(False, "start afresh, replacing gpusim's earlier results")
     store_people: bool = _key(False, "also store each person's start, speed and reaction time")
     criticality: bool = _key(True, "measure jams and densities; false saves some time")
     batch_size: int | None = _key(None, "replicas simulated at once; else sized to memory")

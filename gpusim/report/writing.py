@@ -8,7 +8,9 @@ from typing import Any
 from gpusim.base.arguments import require
 from gpusim.base.destination import output_path
 from gpusim.base.errors import InputError
+from gpusim.base.inputs import note_input, note_result, noting_inputs
 from gpusim.report.files import check_free, store
+from gpusim.results.layout import SWEEP_FILE
 from gpusim.results.reader import Results, check_format, checked_path, load
 from gpusim.results.source import Source, not_a_result
 
@@ -17,6 +19,7 @@ FORMATS = ("png", "svg")
 _STUDIES = {"calibration": "Calibration", "sensitivity": "Sensitivity study", "sweep": "Sweep"}
 
 
+@noting_inputs()
 def write_report(
     results: str | os.PathLike[str] | Results,
     output: str | os.PathLike[str] | None = None,
@@ -37,7 +40,7 @@ def write_report(
         title: The report's heading.
         observations: For a run: a CSV file or a list of rows, as `calibrate` takes them.
         case: Which case of the observations to show, if they hold several.
-        overwrite: Also replace files that are not an earlier report's, or were edited since.
+        overwrite: Also replace an edited report, or other files that gpusim wrote.
     """
     require("format", format, str(format).lower() in FORMATS, "png or svg")
     require("title", title, title is None or isinstance(title, str), "text")
@@ -46,7 +49,12 @@ def write_report(
     if case is not None and observations is None:
         raise InputError("case: there is nothing to choose from. Add observations=FILE.csv.")
     found = results if isinstance(results, Results) else _open(results)
-    report = _destination(found.path if isinstance(found, Results) else found[1], output)
+    source = found.path if isinstance(found, Results) else found[1]
+    note_result(source)
+    if source and source.name == SWEEP_FILE:
+        for point in source.parent.glob("*/results.h5"):
+            note_input(point)
+    report = _destination(source, output)
     check_free(report, overwrite=overwrite)
 
     from gpusim.report.figures.style import styled

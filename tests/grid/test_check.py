@@ -60,12 +60,12 @@ def test_a_flawed_plan_is_still_drawn(check, scenario, problem):
 
 
 def test_only_an_earlier_check_is_replaced(check):
-    Path("page.html").write_text("mine")
-    status, _, err = check(ROOMS, "output=page.html")
-    assert status == 2 and "overwrite=true" in err
-    assert Path("page.html").read_text() == "mine"
-    Path("page.html").write_text("<title>Check of before</title>")
-    assert check(ROOMS, "output=page.html")[0] == 0
+    Path("page.html").write_text(mine := "<title>Check of the fire doors</title>")
+    status, _, err = check(ROOMS, "output=page.html", "overwrite=true")
+    assert status == 2 and "gpusim did not write it" in err
+    assert Path("page.html").read_text() == mine
+    Path("page.html").unlink()
+    assert [check(ROOMS, "output=page.html")[0] for _ in range(2)] == [0, 0]
     assert "Check of plan" in Path("page.html").read_text(encoding="utf-8")
 
 

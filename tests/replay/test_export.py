@@ -75,12 +75,19 @@ def test_files_are_replaced_only_by_the_same_or_on_request(small, tmp_path, form
     last.write_text("mine")
     for path in others:
         path.unlink()
-    with pytest.raises(gpusim.InputError, match="overwrite=true"):
-        gpusim.export(small, tmp_path, format=format)
+    with pytest.raises(gpusim.InputError, match="gpusim did not write it"):
+        gpusim.export(small, tmp_path, format=format, overwrite=True)
     assert list(tmp_path.iterdir()) == [last]
     assert last.read_text() == "mine"
+    last.unlink()
+    *_, last = gpusim.export(small, tmp_path, format=format)
+    written = last.read_bytes()
+    last.write_bytes(edited := written + b"\n")
+    with pytest.raises(gpusim.InputError, match="overwrite=true"):
+        gpusim.export(small, tmp_path, format=format)
+    assert last.read_bytes() == edited
     gpusim.export(small, tmp_path, format=format, overwrite=True)
-    assert last.read_bytes() != b"mine"
+    assert last.read_bytes() == written
 
 
 @pytest.mark.parametrize(

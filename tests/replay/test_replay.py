@@ -53,9 +53,10 @@ def test_a_changed_file_is_refused(small, cli, tmp_path):
 def test_only_a_replay_of_the_same_run_is_replaced(small, cli, tmp_path):
     shutil.copy(small.path, "run.h5")
     assert [cli("replay", "run.h5", "replica=1")[0] for _ in range(2)] == [0, 0]
-    (page := tmp_path / "run_replica_1.html").write_text("mine")
+    page = tmp_path / "run_replica_1.html"
+    page.write_bytes(edited := page.read_bytes().replace(b"<canvas", b"<mine"))
     assert "overwrite=true" in cli("replay", "run.h5", "replica=1")[2]
-    assert page.read_text() == "mine"
+    assert page.read_bytes() == edited
     assert cli("replay", "run.h5", "replica=1", "overwrite=true")[0] == 0
     assert "<canvas" in page.read_text()
 

@@ -195,7 +195,7 @@ def test_only_untouched_files_are_replaced_or_removed(tmp_path):
         (".", "holds no result file"),
         ("RUN format=pdf", "png or svg"),
         ("RUN output=seen.csv overwrite=true", "must end in .html"),
-        ("RUN output=mine.html", "overwrite=true"),
+        ("RUN output=mine.html overwrite=true", "gpusim did not write it"),
         ("RUN titel=x", "Did you mean 'title'"),
         ("RUN observations=seen.csv", "case=NAME"),
         ("RUN observations=seen.csv case=three", "no observation is of 'three'"),

@@ -28,7 +28,7 @@ out, and all that the grid changes. Simulates nothing.
   gpusim check +experiment=school_calibration
 
   output     a folder for check.html and the pictures, or the page's own name, ending in .html
-  overwrite  replace a page that is not from an earlier check
+  overwrite  also replace an edited check, or other files that gpusim wrote
 
 All other keys are a run's. Exit status 2: a run would be refused, or people have no way out. The
 pictures are drawn even then, if the floors can be read."""
@@ -40,20 +40,18 @@ def main(arguments: list[str]) -> Status:
         return Status.DONE
     settings, path = _read(arguments)
 
-    from gpusim.base.destination import staged
     from gpusim.report.check import print_check
+    from gpusim.report.files import check_free, store_sealed
     from gpusim.report.pages.check import check_page
     from gpusim.report.terminal import plain_text
 
-    _check_page_path(path, overwrite=settings.overwrite)
+    check_free(path, overwrite=settings.overwrite, kind="check")
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         found = _examine(settings)
     notices = list(dict.fromkeys(str(x.message) for x in caught if x.category is InputWarning))
     page = check_page(found, notices)
     files = {path.with_name(f"{path.stem}_{name}"): png for name, png in page.pictures.items()}
-    for file, content in (files | {path: page.html()}).items():
-        with staged(file, overwrite=True) as partial:
-            partial.write_bytes(content)
+    store_sealed(files | {path: page.html()}, "check", overwrite=settings.overwrite)
 
     console = Console(markup=False, emoji=False, highlight=False)
     print_check(found, console)
@@ -82,18 +80,6 @@ def _read(arguments: list[str]) -> tuple[Settings, Path]:
     if output.suffix.lower() in (".h5", ".hdf5"):  # a run's command, with the verb put in front
         output = output.with_name(f"{output.stem}_check")
     return settings, output if output.suffix.lower() == ".html" else output / "check.html"
-
-
-def _check_page_path(path: Path, *, overwrite: bool) -> None:
-    """An earlier check's page may be replaced: mending a plan takes many."""
-    from gpusim.base.destination import check_output, writing
-    from gpusim.report.pages.check import TITLE
-
-    with writing(path):
-        if path.is_file():
-            with path.open("rb") as file:
-                overwrite |= f"<title>{TITLE}".encode() in file.read(1000)
-    check_output(path, overwrite=overwrite)
 
 
 def _examine(settings: Settings) -> "Findings":

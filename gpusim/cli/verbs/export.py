@@ -15,7 +15,7 @@ KEYS = {
     "replica": "a number, fastest, median, p95 or slowest (median; for tables, all)",
     "floor": "the one floor or stair whose trajectories are wanted (all)",
     "point": "one point of a sweep",
-    "overwrite": "whether files that hold something else may be replaced",
+    "overwrite": "whether gpusim's files that hold something else may be replaced",
     "backend": "for recomputing the replica (auto)",
 }
 

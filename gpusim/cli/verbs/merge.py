@@ -7,7 +7,10 @@ from gpusim.base.errors import InputError
 from gpusim.cli.keys import parse_words
 from gpusim.cli.messages import Status
 
-KEYS = {"output": "the file to write", "overwrite": "whether that file may be replaced"}
+KEYS = {
+    "output": "the file to write",
+    "overwrite": "whether that file may be replaced, if gpusim wrote it",
+}
 
 
 def main(arguments: list[str]) -> Status:

@@ -11,7 +11,7 @@ KEYS = {
     "point": "which point of a sweep",
     "output": "a .html or .gif file (HTML, beside the result file)",
     "speed": "simulated seconds for each second shown",
-    "overwrite": "whether a file that is no replay of this run may be replaced",
+    "overwrite": "whether an edited replay, or another file of gpusim's, may be replaced",
     "backend": "for recomputing the replica (auto)",
 }
 

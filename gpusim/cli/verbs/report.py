@@ -9,7 +9,7 @@ KEYS = {
     "title": "the report's heading",
     "observations": "a CSV file of observed figures and curves, to show beside a run's",
     "case": "which case of the observations to show, if they hold several",
-    "overwrite": "whether files other than an earlier report's may be replaced",
+    "overwrite": "whether an edited report, or other files of gpusim's, may be replaced",
 }
 
 

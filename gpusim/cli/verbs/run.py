@@ -23,6 +23,7 @@ from gpusim.cli.hydra.compose import (
 from gpusim.cli.hydra.overrides import as_typed, parse, quote, to_override
 from gpusim.cli.messages import Parser, Status
 from gpusim.cli.point import resolve_point, run_once
+from gpusim.cli.records import earlier_records, renew_records
 from gpusim.cli.settings import COMMAND_LINE_KEYS
 
 
@@ -114,12 +115,19 @@ def _run_once(hydra: Hydra, overrides: list[str], config: DictConfig) -> Status:
         raise InputError("hydra/launcher: only a sweep is launched. Add -m, even for one point.")
     with explained():
         path = Path(config.hydra.run.dir).expanduser()
+        subdir = config.hydra.output_subdir
+    records = None if subdir is None else path / subdir
     with RunFolder(path, key="hydra.run.dir") as folder:
         overrides = [*overrides, "hydra.mode=RUN", f"hydra.run.dir={quote(str(path))}"]
-        outcome = hydra.run(CONFIG_NAME, _status_or_error, overrides).return_value
-        if isinstance(outcome, InputError):
+        # Hydra writes its records first, and an earlier run's must stay until this one succeeds.
+        postponed = records if records and earlier_records(records) else None
+        overrides += ["hydra.output_subdir=null"] if postponed else []
+        job = hydra.run(CONFIG_NAME, _status_or_error, overrides)
+        if isinstance(outcome := job.return_value, InputError):
             raise outcome
         folder.keep()
+        if postponed:
+            renew_records(postponed, job, subdir)
     return outcome
 
 

@@ -41,6 +41,7 @@ def main(arguments: list[str]) -> Status:
     names += cases if isinstance(cases, list) else [cases]
 
     from gpusim.base.destination import check_output, staged, writing
+    from gpusim.base.seals import sealed
     from gpusim.report.pages.validation import validation_page
     from gpusim.report.validation import print_validation
     from gpusim.studies.validation.suite import validate
@@ -61,6 +62,6 @@ def main(arguments: list[str]) -> Status:
     console = Console(markup=False, emoji=False, highlight=False)
     print_validation(found, console)
     with staged(path, overwrite=settings.overwrite) as partial, writing(path):
-        partial.write_bytes(validation_page(found).html())
+        partial.write_bytes(sealed(path.name, validation_page(found).html(), "validation"))
     console.print(f"\nReport: {output}", soft_wrap=True)
     return Status.DONE if found.passed else Status.FAILED

@@ -7,8 +7,9 @@ from numbers import Real
 from pathlib import Path
 
 from gpusim.base.arguments import require
-from gpusim.base.destination import check_writable, output_path, staged, writing
-from gpusim.base.errors import InputError
+from gpusim.base.destination import check_output, output_path, replace_files, untouched
+from gpusim.base.inputs import note_result, noting_inputs
+from gpusim.base.seals import sealed
 from gpusim.report.animation.gif import gif_of
 from gpusim.report.animation.page import page_of
 from gpusim.results.reader import Results
@@ -39,12 +40,13 @@ def replay(
         replica: A number, `fastest`, `median`, `p95` or `slowest`.
         point: Which point of a sweep.
         speed: Simulated seconds for each second shown.
-        overwrite: Replace a file that is no replay of this run.
+        overwrite: Also replace an edited replay, or another file that gpusim wrote.
         backend: For recomputing the replica.
     """
     return write_replay(source, output, replica, point, speed, overwrite, backend)[1]
 
 
+@noting_inputs()
 def write_replay(
     source: Stored,
     output: str | os.PathLike[str] | None = None,
@@ -58,22 +60,20 @@ def write_replay(
     is_speed = speed is None or (isinstance(speed, Real) and 0.01 <= speed <= 1e6)
     require("speed", speed, is_speed, "a number from 0.01 to 1,000,000")
     results = open_run(source, point)
+    note_result(results.path)
     number, mark = choose_replica(results, replica), _mark(results)
     path = output_path(beside(results, f"_replica_{number}.html") if output is None else output)
     require("output", path.name, path.suffix.lower() in _KINDS, "a .html or .gif file")
-    check_writable(path)
-    if path.exists() and not overwrite:
-        with writing(path), path.open("rb") as file:
-            overwrite = mark.encode() in file.read(_HEAD_BYTES)
-        if not overwrite:
-            raise InputError(
-                f"output: {path} exists, and is no replay of this run. "
-                "Choose another name, or set overwrite=true."
-            )
+
+    def is_of_this_run(earlier: Path) -> bool:
+        with earlier.open("rb") as file:
+            return mark.encode() in file.read(_HEAD_BYTES) and untouched("replay")(earlier)
+
+    check_output(path, overwrite=overwrite, expendable=is_of_this_run)
     history = recompute(results, number, backend)
     content = _KINDS[path.suffix.lower()](history, mark, None if speed is None else float(speed))
-    with staged(path, overwrite=overwrite) as partial, writing(path):
-        partial.write_bytes(content)
+    files = {path: sealed(path.name, content, "replay")}
+    replace_files(files, overwrite=overwrite, expendable=is_of_this_run)
     return history, path
 
 
