@@ -89,6 +89,8 @@ class Line:
 
 @dataclass(frozen=True, kw_only=True)
 class Group:
+    """It has a field for each row of `attributes.ATTRIBUTES`, under the row's key."""
+
     name: str
     floor: str  # a floor's name, or a stair's
     count: int

@@ -9,11 +9,10 @@ from shapely.geometry.base import BaseGeometry
 
 from gpusim.base.limits import MAX_PEOPLE
 from gpusim.scenario import shapes
+from gpusim.scenario.attributes import ATTRIBUTES, parse_attributes
 from gpusim.scenario.description import Group
-from gpusim.scenario.distributions import Distribution
 from gpusim.scenario.entries import Entry, is_list
-from gpusim.scenario.presets import POPULATIONS, STAIR_KEYS, Population
-from gpusim.scenario.quantities import REACTION_TIME, SPEED, V_MAX
+from gpusim.scenario.presets import POPULATIONS
 
 # The first is the default.
 ROUTES = (
@@ -24,7 +23,7 @@ ROUTES = (
     "local_quickest",
     "global_quickest",
 )
-_KEYS = ("floor", "count", "area", "positions", "speed", "v_max", "reaction_time", "route")
+_KEYS = ("floor", "count", "area", "positions", "route", "preset", "parameters")
 
 
 def check_head_count(groups: Entry) -> None:
@@ -36,7 +35,7 @@ def check_head_count(groups: Entry) -> None:
 
 
 def _count(entry: Entry) -> int:
-    entry.allow(*_KEYS, *STAIR_KEYS, "preset", "parameters")
+    entry.allow(*_KEYS, *(one.key for one in ATTRIBUTES))
     count, positions = entry["count"], entry["positions"]
     if not positions.given:
         return count.whole_number(0, MAX_PEOPLE)
@@ -64,31 +63,18 @@ def parse_group(
     elif entry["area"].given:
         area = shapes.area(entry["area"])
         shapes.check_touches(entry["area"], area, floor, ground)
-    speed, v_max, reaction_time, route = (entry[key] for key in _KEYS[4:])
-    if speed.given:
-        entry.forbid("v_max", beside="speed")
-    preset = Population(None)
+    preset, route = {}, entry["route"]
     if entry["preset"].given:
-        preset = POPULATIONS[entry["preset"].one_of(POPULATIONS, "preset", list_all=True)]
-    speed_up, speed_down = (
-        SPEED.number(entry[key]) if entry[key].given else default
-        for key, default in zip(STAIR_KEYS, preset.stair_speeds, strict=True)
-    )
+        chosen = entry["preset"].one_of(POPULATIONS, "preset", list_all=True)
+        preset = POPULATIONS[chosen].attributes
+    attributes: dict[str, Any] = parse_attributes(entry, preset)
     return Group(
         name=name,
         floor=floor,
         count=_count(entry),
         area=area,
         positions=positions,
-        speed=SPEED.distribution(speed) if speed.given else None if v_max.given else preset.speed,
-        speed_up=speed_up,
-        speed_down=speed_down,
-        v_max=_v_max(v_max) if v_max.given else None,
-        reaction_time=(
-            REACTION_TIME.distribution(reaction_time)
-            if reaction_time.given
-            else Distribution(dist="constant")
-        ),
+        **attributes,
         route=route.one_of((*ROUTES, *exits), "route or exit") if route.given else ROUTES[0],
         parameters=plain(entry["parameters"].mapping()),
     )
@@ -101,13 +87,6 @@ def _positions(entry: Entry, floor: str, ground: BaseGeometry) -> tuple[tuple[fl
     for index in np.flatnonzero(~shapely.intersects_xy(ground, np.reshape(positions, (-1, 2)))):
         shapes.check_touches(items[index], shapely.Point(positions[index]), floor, ground)
     return positions
-
-
-def _v_max(entry: Entry) -> Distribution:
-    v_max = V_MAX.distribution(entry)
-    if v_max.dist == "constant" and not v_max.mean.is_integer():
-        raise entry.error("must be a whole number of cells. For speeds in between, give `speed`.")
-    return v_max
 
 
 def plain(value: Any) -> Any:

@@ -20,6 +20,12 @@ class Population:
     speed: Distribution | None
     stair_speeds: tuple[float, float] | tuple[None, None] = (None, None)  # None: each stair's own
 
+    @property
+    def attributes(self) -> dict[str, Distribution | float]:
+        """The values that it gives, under the keys of `attributes.ATTRIBUTES`."""
+        stair_speeds = zip(STAIR_KEYS, self.stair_speeds, strict=True)
+        return {key: one for key, one in (("speed", self.speed), *stair_speeds) if one is not None}
+
 
 def _adults(mean: float, on_stairs: str) -> Population:
     """Weidmann's mean for an age. The spread is ours: that of all adults, in proportion."""

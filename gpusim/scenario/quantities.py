@@ -1,4 +1,4 @@
-"""The quantities that people draw, each with its physical range."""
+"""The physical ranges of people's attributes, and how a value within one is parsed."""
 
 import math
 from collections.abc import Mapping

@@ -7,6 +7,7 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from gpusim.scenario.attributes import ATTRIBUTES
 from gpusim.scenario.description import Door, Gate, Group, Line, Scenario, Stair
 from gpusim.scenario.distributions import Distribution
 from gpusim.scenario.groups import plain
@@ -71,11 +72,7 @@ def _group(group: Group) -> dict[str, Any]:
             "count": group.count,
             "area": None if group.area is None else _wkt(group.area),
             "positions": group.positions,
-            "speed": _distribution(group.speed),
-            "v_max": _distribution(group.v_max),
-            "speed_up": group.speed_up,
-            "speed_down": group.speed_down,
-            "reaction_time": _distribution(group.reaction_time),
+            **{one.key: _distribution(one.of(group)) for one in ATTRIBUTES},
             "route": group.route,
             "parameters": group.parameters,
         }

@@ -1,17 +1,13 @@
-// Where people start, how fast they walk and when they react.
+// The start of a replica: where people stand, how fast they walk and when they react.
 #pragma once
-#include "space/occupancy.cuh"
 #include "core/random.cuh"
+#include "space/attributes.cuh"
+#include "space/occupancy.cuh"
 
-constexpr i32 QUANTILE_BITS = 12;
+constexpr i32 STRIDE_WORD = 2;  // as in gpusim/scenario/attributes.py
 
-// Inverse transform sampling, linear between the table's knots.
-RULE i32 sample_quantile(const World& w, i32 table, u32 word) {
-  const i32* knots = w.quantiles + table * ((1 << QUANTILE_BITS) + 1) + (word >> (32 - QUANTILE_BITS));
-  return knots[0] + (i32)((i64)(knots[1] - knots[0]) * (word & 0xffff) >> 16);
-}
-
-// Each person of a group takes the next drawn cell that is free. That is sequential, and runs once.
+// Rejection sampling: cells are drawn uniformly from the group's start area, and each person takes
+// the next one that is free. Every placement depends on those before it, so one thread does it.
 RULE void place_group(const World& w, const Replica& r, i32 group) {
   const i32* cells = w.start_cells + w.first_start_cell[group];
   const u32 choices = w.first_start_cell[group + 1] - w.first_start_cell[group];
@@ -30,7 +26,8 @@ RULE void place_group(const World& w, const Replica& r, i32 group) {
   }
 }
 
-// Numbers a large group in the order of its cells, so that neighbours are also near in memory.
+// Renumbers a large group in the order of its cells, so that people who stand near each other are
+// also near each other in memory. The occupied cells stay the same.
 RULE void number_by_place(const World& w, i32 group) {
   const i32 first = w.first_person[group], end = w.first_person[group + 1];
   if (end - first < LARGE_CROWD || w.has_positions[group]) return;
@@ -40,6 +37,16 @@ RULE void number_by_place(const World& w, i32 group) {
   }
 }
 
+// A person first moves in step ceil(reaction time / length of a step). The phase of the stride is
+// uniform in [0, 1), so that slow people, who skip some steps, do not all skip the same ones.
+RULE void set_pace(const World& w, const Replica& r, i32 person) {
+  const i32 reaction_ms = attribute_of(w, r, w.reaction_time_attribute, person);
+  w.speed[person] = attribute_of(w, r, w.speed_attribute, person);
+  w.first_step[person] = (reaction_ms + w.step_ms - 1) / w.step_ms;
+  w.stride_phase[person] = personal_word(w, r, STRIDE_WORD, person) >> 16;
+}
+
+// The team's first thread places everyone. Then each thread sets the pace of its own people.
 RULE void populate(const World& w, Replica& r) {
   if (r.team.leads()) {
     r.inside = w.people;
@@ -48,22 +55,16 @@ RULE void populate(const World& w, Replica& r) {
   }
   r.team.sync();
   for (i32 person : r.team.share(w.people)) {
-    const i32 group = w.group_of[person];
-    const Block block = draw(w, r, TRAITS, person);
-    i32 speed = sample_quantile(w, w.speed_table[group], block.a);
-    if (w.has_v_max[group]) speed = (speed + ONE / 2) / ONE * w.cell_a_second;
-    const i32 reaction_ms = sample_quantile(w, w.reaction_table[group], block.b);
-    w.speed[person] = speed;
-    w.first_step[person] = (reaction_ms + w.step_ms - 1) / w.step_ms;
-    w.stride_phase[person] = block.c >> 16;
+    set_pace(w, r, person);
     w.live[person] = w.place_in_live[person] = person;
     if (w.stores_people) {
       w.start_cell[person] = w.cell[person];
-      w.drawn_speed[person] = speed;
-      w.drawn_reaction_time[person] = reaction_ms;
+      store_attributes(w, r, person);
     }
   }
   r.team.sync();
 }
 
-RULE bool has_reacted(const World& w, const Replica& r, i32 person) { return r.step >= w.first_step[person]; }
+RULE bool has_reacted(const World& w, const Replica& r, i32 person) {
+  return r.step >= w.first_step[person];
+}

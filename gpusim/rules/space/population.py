@@ -1,32 +1,32 @@
-"""Where people start, how fast they walk and when they react."""
+"""The start of a replica: where people stand, how fast they walk and when they react."""
 
-from functools import lru_cache
 from itertools import compress
 
 import numpy as np
 
-from gpusim.base.constants import CELL_SIZE
 from gpusim.grid import placement_order
 from gpusim.rules.core.random import Purpose, below, draw
 from gpusim.rules.core.setting import Setting
-from gpusim.rules.core.world import ONE, Array, Layout, People, World, fixed
+from gpusim.rules.core.world import ONE, Array, Layout, People, World
+from gpusim.rules.space import attributes
+from gpusim.rules.space.attributes import (
+    MS_A_SECOND,
+    attribute_of,
+    personal_word,
+    possible_values,
+    store_attributes,
+)
+from gpusim.rules.space.attributes import in_si_units as in_si_units
 from gpusim.rules.space.occupancy import is_free, stand_on
-from gpusim.scenario.distributions import Distribution
+from gpusim.scenario.attributes import STRIDE_WORD
 
-QUANTILE_BITS = 12
-LARGE_CROWD = 4096
-LATEST_REACTION_MS = 2_000_000_000
+LARGE_CROWD = 4096  # people whose state outgrows a core's own cache
 
 
 def declare(layout: Layout, setting: Setting) -> None:
     groups, people = setting.scenario.groups, setting.people
     counts = [group.count for group in groups]
-    layout.number(
-        groups=len(groups),
-        step_ms=round(setting.step_seconds * 1000),
-        cell_a_second=fixed(setting.step_seconds),
-        stores_people=setting.store_people,
-    )
+    layout.number(groups=len(groups), step_ms=round(setting.step_seconds * MS_A_SECOND))
     layout.table("group_of", np.repeat(np.arange(len(groups)), counts))
     layout.table("first_person", np.cumsum([0, *counts]))
     layout.table("start_cells", np.concatenate(setting.start_cells))
@@ -34,43 +34,19 @@ def declare(layout: Layout, setting: Setting) -> None:
     layout.table("placement_order", placement_order(setting.scenario, setting.start_cells))
     layout.table("has_positions", [group.positions is not None for group in groups], np.uint8)
     layout.table("has_v_max", [group.v_max is not None for group in groups], np.uint8)
-
-    speed_unit = ONE / setting.cell_a_step
-    speeds = [
-        (group.v_max, ONE) if group.v_max else (group.speed or setting.default_speed, speed_unit)
-        for group in groups
-    ]
-    reactions = [(group.reaction_time, 1000) for group in groups]
-    index_of = {key: index for index, key in enumerate(dict.fromkeys([*speeds, *reactions]))}
-    layout.table("quantiles", [_knots(*key) for key in index_of])
-    layout.table("speed_table", [index_of[key] for key in speeds])
-    layout.table("reaction_table", [index_of[key] for key in reactions])
+    attributes.declare(layout, setting)
 
     layout.state("speed", people)  # cells a step
-    layout.state("first_step", people)
+    layout.state("first_step", people)  # the first in which the person may move
     layout.state("stride_phase", people)  # for models in which slow people skip steps
-    layout.scratch("live", people)
+    layout.scratch("live", people)  # the list of those who are still inside
     layout.scratch("place_in_live", people)
-    for name in ("start_cell", "drawn_speed", "drawn_reaction_time"):
-        layout.row(name, people if setting.store_people else 0)
-
-
-@lru_cache(maxsize=256)
-def _knots(distribution: Distribution, unit: float) -> Array:
-    bins = 1 << QUANTILE_BITS
-    knots = distribution.quantiles(np.clip(np.arange(bins + 1), 0.5, bins - 0.5) / bins)
-    # An unbounded tail has no last quantile. These ends give each outer bin its true median.
-    knots[[0, -1]] = 2 * knots[[0, -1]] - knots[[1, -2]]
-    knots = np.clip(knots, max(distribution.min, 0), distribution.max)
-    return fixed(np.minimum(knots * unit, LATEST_REACTION_MS), 1)
+    layout.row("start_cell", people if setting.store_people else 0)
 
 
 def possible_speeds(layout: Layout) -> Array:
     """[group, knot]: evenly spaced quantiles of each group's speed, in cells a step."""
-    tables = layout.tables
-    knots = tables["quantiles"][tables["speed_table"]]
-    whole = (knots + ONE // 2) // ONE * layout.numbers["cell_a_second"]
-    return np.where(tables["has_v_max"][:, None], whole, knots) / ONE
+    return possible_values(layout, "speed") / ONE
 
 
 def warn_of_speeds_above(layout: Layout, setting: Setting, *, cells_a_step: float) -> None:
@@ -83,23 +59,12 @@ def warn_of_speeds_above(layout: Layout, setting: Setting, *, cells_a_step: floa
         )
 
 
-def in_si_units(rows: dict[str, Array], step_seconds: float) -> dict[str, Array]:
-    """The drawn speeds and reaction times of a batch's rows, in m/s and s."""
-    speed = rows["drawn_speed"] * (CELL_SIZE / step_seconds / ONE)
-    return {
-        "drawn_speed": speed.astype(np.float32),
-        "drawn_reaction_time": (rows["drawn_reaction_time"] / 1000).astype(np.float32),
-    }
-
-
-def sample_quantile(w: World, table: Array, word: Array) -> Array:
-    knot = word >> 32 - QUANTILE_BITS
-    low, high = w.quantiles[table, knot], w.quantiles[table, knot + 1]
-    return low + ((high - low) * (word & 0xFFFF) >> 16)
-
-
 def place_group(w: World, group: int) -> None:
-    """Each person of the group takes the next drawn cell that is free."""
+    """Rejection sampling: each person takes the next uniformly drawn start cell that is free.
+
+    The kernel tries the cells one by one. Here many are drawn at once, and those are kept that are
+    free and are not drawn earlier in the same replica, which gives the same placement.
+    """
     cells = w.start_cells[w.first_start_cell[group] : w.first_start_cell[group + 1]]
     first, end = w.first_person[group : group + 2]
     next_person = np.full(len(w.replica_numbers), first)
@@ -123,11 +88,23 @@ def place_group(w: World, group: int) -> None:
 
 
 def number_by_place(w: World, group: int) -> None:
-    """Numbers a large group in the order of its cells, so that neighbours are near in memory."""
+    """Renumbers a large group in the order of its cells, so that neighbours are near in memory."""
     first, end = w.first_person[group : group + 2]
     if end - first >= LARGE_CROWD and not w.has_positions[group]:
         who = People(*np.ix_(np.arange(len(w.replica_numbers)), np.arange(first, end)))
         stand_on(w, who, np.sort(w.cell[who], axis=1))
+
+
+def set_pace(w: World, who: People) -> None:
+    """A person first moves in step ceil(reaction time / length of a step).
+
+    The phase of the stride is uniform in [0, 1), so that slow people, who skip some steps, do not
+    all skip the same ones.
+    """
+    reaction_ms = attribute_of(w, w.reaction_time_attribute, who)
+    w.speed[who] = attribute_of(w, w.speed_attribute, who)
+    w.first_step[who] = (reaction_ms + w.step_ms - 1) // w.step_ms
+    w.stride_phase[who] = personal_word(w, STRIDE_WORD, who) >> 16
 
 
 def populate(w: World) -> None:
@@ -135,17 +112,10 @@ def populate(w: World) -> None:
         place_group(w, int(group))
         number_by_place(w, int(group))
     who = w.live()
-    block = draw(w, Purpose.TRAITS, *who)
-    speed = sample_quantile(w, w.of_group(w.speed_table, who), block.a)
-    whole_cells = (speed + ONE // 2) // ONE * w.cell_a_second
-    reaction_ms = sample_quantile(w, w.of_group(w.reaction_table, who), block.b)
-    w.speed[who] = np.where(w.of_group(w.has_v_max, who), whole_cells, speed)
-    w.first_step[who] = (reaction_ms + w.step_ms - 1) // w.step_ms
-    w.stride_phase[who] = block.c >> 16
+    set_pace(w, who)
     if w.stores_people:
         w.start_cell[who] = w.cell[who]
-        w.drawn_speed[who] = w.speed[who]
-        w.drawn_reaction_time[who] = reaction_ms
+        store_attributes(w, who)
 
 
 def reacted(w: World, who: People) -> People:

@@ -1,0 +1,118 @@
+"""Each person's own value of the attributes in scenario/attributes.py, such as the speed.
+
+A value depends only on the seed, the replica and the person. It is therefore drawn where a rule
+asks for it, and an attribute that no rule asks for costs neither time nor memory.
+
+The rules see integers: a time in milliseconds, a speed in cells a step times ONE, and anything else
+times ONE. Where a group gives no value, its people have 0.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from gpusim.base.constants import CELL_SIZE
+from gpusim.rules.core.random import Purpose, philox
+from gpusim.rules.core.setting import Setting
+from gpusim.rules.core.world import ONE, Array, Layout, People, World, fixed
+from gpusim.scenario.attributes import Attribute, form_given, personal_attributes
+from gpusim.scenario.description import Group
+from gpusim.scenario.distributions import Distribution
+
+QUANTILE_BITS = 12
+LARGEST_VALUE = 2_000_000_000  # leaves room in 32 bits to round a time up to a whole step
+MS_A_SECOND = 1000
+
+
+def declare(layout: Layout, setting: Setting) -> None:
+    """A rule names an attribute by the number `KEY_attribute`, such as `speed_attribute`."""
+    attributes, groups = personal_attributes(), setting.scenario.groups
+    layout.number(**{f"{one.key}_attribute": index for index, one in enumerate(attributes)})
+    layout.number(attributes=len(attributes), stores_people=setting.store_people)
+    layout.table("attribute_word", np.array([one.word for one in attributes]))
+
+    # Groups with the same distribution share one table of quantiles.
+    drawn = [[_drawn_from(one, group, setting) for group in groups] for one in attributes]
+    distinct = dict.fromkeys(key for row in drawn for key in row)
+    index_of = {key: index for index, key in enumerate(distinct)}
+    layout.table("quantiles", [_knots(*key) for key in distinct])
+    layout.table("quantiles_of", [[index_of[key] for key in row] for row in drawn])
+    whole = [[form_given(one, group) is not one for group in groups] for one in attributes]
+    layout.table("in_whole_cells", whole, np.uint8)  # [attribute, group], as is `quantiles_of`
+    layout.number(cell_a_second=fixed(setting.step_seconds))
+
+    layout.table(
+        "reaction_table", layout.tables["quantiles_of"][layout.numbers["reaction_time_attribute"]]
+    )
+    for name in ("drawn_speed", "drawn_reaction_time"):
+        layout.row(name, setting.people if setting.store_people else 0)
+
+
+def _drawn_from(attribute: Attribute, group: Group, setting: Setting) -> tuple[Distribution, float]:
+    """The group's distribution, and the integer that stands for 1 in its unit."""
+    form = form_given(attribute, group)
+    default = setting.default_speed if attribute.key == "speed" else Distribution(dist="constant")
+    scales = {"s": MS_A_SECOND, "m/s": ONE / setting.cell_a_step}
+    return form.of(group) or default, scales.get(form.range.unit, ONE)
+
+
+@lru_cache(maxsize=256)
+def _knots(distribution: Distribution, scale: float) -> Array:
+    bins = 1 << QUANTILE_BITS
+    knots = distribution.quantiles(np.clip(np.arange(bins + 1), 0.5, bins - 0.5) / bins)
+    # An unbounded tail has no last quantile, so the two end knots are placed such that each outer
+    # bin has its true median.
+    knots[[0, -1]] = 2 * knots[[0, -1]] - knots[[1, -2]]
+    knots = np.clip(knots, max(distribution.min, 0), distribution.max)
+    return fixed(np.minimum(knots * scale, LARGEST_VALUE), 1)
+
+
+def possible_values(layout: Layout, key: str) -> Array:
+    """[group, knot]: evenly spaced quantiles of an attribute, as the rules see them."""
+    tables, attribute = layout.tables, layout.numbers[f"{key}_attribute"]
+    knots = tables["quantiles"][tables["quantiles_of"][attribute]]
+    whole = _whole_cells(knots, layout.numbers["cell_a_second"])
+    return np.where(tables["in_whole_cells"][attribute, :, None], whole, knots)
+
+
+def in_si_units(rows: dict[str, Array], step_seconds: float) -> dict[str, Array]:
+    """The drawn speeds and reaction times of a batch's rows, in m/s and s."""
+    speed = rows["drawn_speed"] * (CELL_SIZE / step_seconds / ONE)
+    return {
+        "drawn_speed": speed.astype(np.float32),
+        "drawn_reaction_time": (rows["drawn_reaction_time"] / MS_A_SECOND).astype(np.float32),
+    }
+
+
+def personal_word(w: World, word: int, who: People) -> Array:
+    """One of a person's own random words, which are the same at every step. A block holds four."""
+    counter = (who.person, 0, Purpose.TRAITS | word // 4 << 8, w.replica_numbers[who.replica])
+    return philox(counter, w.seed_low, w.seed_high)[word % 4]
+
+
+def sample_quantile(w: World, table: Array, word: Array) -> Array:
+    """Inverse transform sampling: value = q[k] + f (q[k + 1] - q[k]).
+
+    q are the table's quantiles. The word's top bits pick the bin k, and its low 16 bits the
+    fraction f.
+    """
+    knot = word >> 32 - QUANTILE_BITS
+    low, high = w.quantiles[table, knot], w.quantiles[table, knot + 1]
+    return low + ((high - low) * (word & 0xFFFF) >> 16)
+
+
+def _whole_cells(cells_a_second: Array, cell_a_second: int) -> Array:
+    """Rounds to whole cells a second, and gives that speed in cells a step."""
+    return (cells_a_second + ONE // 2) // ONE * cell_a_second
+
+
+def attribute_of(w: World, attribute: int, who: People) -> Array:
+    word = personal_word(w, int(w.attribute_word[attribute]), who)
+    value = sample_quantile(w, w.of_group(w.quantiles_of[attribute], who), word)
+    is_whole = w.of_group(w.in_whole_cells[attribute], who)
+    return np.where(is_whole, _whole_cells(value, w.cell_a_second), value)
+
+
+def store_attributes(w: World, who: People) -> None:
+    w.drawn_speed[who] = attribute_of(w, w.speed_attribute, who)
+    w.drawn_reaction_time[who] = attribute_of(w, w.reaction_time_attribute, who)
