@@ -30,6 +30,7 @@ from gpusim.base.errors import InputError
 from gpusim.base.paths import CONFIGS
 from gpusim.cli.hydra.explaining import explained
 from gpusim.cli.hydra.loader import CONFIG_NAME, Loader, read_settings, swept_by_experiment
+from gpusim.cli.hydra.overrides import parse
 from gpusim.cli.settings import Settings
 
 
@@ -96,6 +97,13 @@ def open_launcher(hydra: Hydra, config: DictConfig, task: TaskFunction) -> Itera
     callbacks.on_multirun_start(config=config, config_name=CONFIG_NAME)
     yield launcher
     callbacks.on_multirun_end(config=config, config_name=CONFIG_NAME)
+
+
+def typed_launcher_keys(config: DictConfig) -> set[str]:
+    """The dotted keys below `hydra.launcher` that the command line sets."""
+    lines = cast(list[str], OmegaConf.to_container(config.hydra.overrides.hydra))
+    keys = (parse(line).key_or_group.partition("hydra.launcher.") for line in lines)
+    return {key for _, found, key in keys if found}
 
 
 def launcher_state() -> Any:

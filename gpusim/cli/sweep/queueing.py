@@ -15,8 +15,9 @@ from pathlib import Path
 from typing import Any
 
 from gpusim.base.errors import InputError
-from gpusim.cli.hydra.compose import launcher_state
+from gpusim.cli.hydra.compose import launcher_state, typed_launcher_keys
 from gpusim.cli.sweep.jobs import SweepJob
+from gpusim.cli.sweep.slurm_requests import settle_requests
 
 LARGEST_ARRAY = 1000  # Slurm's default MaxArraySize is 1001
 _SUBMITTED = ".slurm-jobs"
@@ -39,6 +40,8 @@ def run_queued(
                 queued += executor.map_array(launcher, *columns)
                 if on_slurm:
                     (folder / _SUBMITTED).write_text(" ".join(one.job_id for one in queued))
+        except InputError:
+            raise
         except (FailedJobError, FailedSubmissionError, RuntimeError, ValueError, OSError) as error:
             raise InputError(
                 f"hydra/launcher: the jobs were not accepted: {' '.join(str(error).split())} "
@@ -77,7 +80,10 @@ def _executor(launcher: Any) -> Any:
     from hydra_plugins.hydra_submitit_launcher.config import BaseQueueConf
 
     kind, general = launcher._EXECUTOR, {field.name for field in fields(BaseQueueConf)}
-    keys = {key if key in general else f"{kind}_{key}": it for key, it in launcher.params.items()}
+    asked = launcher.params
+    if kind == "slurm":
+        asked = settle_requests(asked, typed_launcher_keys(launcher.config))
+    keys = {key if key in general else f"{kind}_{key}": it for key, it in asked.items()}
     first = {key: keys.pop(key) for key in [f"{kind}_max_num_timeout"] if key in keys}
     executor = submitit.AutoExecutor(keys.pop("submitit_folder"), cluster=kind, **first)
     executor.update_parameters(**keys)
