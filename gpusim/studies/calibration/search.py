@@ -85,7 +85,9 @@ def trial_difference(problem: Problem, trial: FrozenTrial, *, seed: int, replica
     try:
         again = problem.residuals(problem.misses(trial.params, seed, replicas))
     except Infeasible:
-        return "" if stored is None else f"trial {trial.number} can no longer be run"
+        return (
+            "" if stored is None else f"trial {trial.number} was run, but this gpusim cannot run it"
+        )
     if stored is None:
         return f"trial {trial.number} could not be run, but this gpusim runs it"
     rows = [(case.name, one.quantity) for case in problem.fitted for one in case.observations]

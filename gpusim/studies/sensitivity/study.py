@@ -153,7 +153,7 @@ def _difference(
     try:
         again = simulate(stored.values)
     except Infeasible:
-        return f"{point} can no longer be run"
+        return f"{point} was run, but this gpusim cannot run it"
     for field in "result", "unfinished", "unknown":
         if not same_figures(old := getattr(stored, field), new := getattr(again, field)):
             return f"{point} has {field} = {old:.12g}, but this gpusim gives {new:.12g}"
