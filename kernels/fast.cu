@@ -1,53 +1,98 @@
-// F.A.S.T. (Kretz and Schreckenberg). Its NumPy twin is gpusim/models/fast.py.
+// F.A.S.T., the Floor field- and Agent-based Simulation Tool of Kretz and Schreckenberg. Its NumPy
+// twin is gpusim/models/fast.py, and docs/glossary.md explains the words used here.
+//
+// One time step is one of the paper's rounds, of 1 s. `Fast::step`, at the end of this file, runs
+// its phases. The paper's rules are these, with its equations' numbers:
+//
+//   | in the paper                      | function            | file                            |
+//   | Phase 1: the exit (Eq. 2, k_E)    | exit_weight         | routing/exit_choice.cuh         |
+//   | Phase 2: the destination          | choose_destinations | fast.cu                         |
+//   |   reachable cells (v_max)         | reach_this_round    | fast/pacing.cuh                 |
+//   |   p = N p_S p_D p_I p_W p_P (1)   | candidate_exponent  | fast/destination_choice.cuh     |
+//   |   p_S, static field (3, k_S)      | static_exponent     | lattice/weighted_choice.cuh     |
+//   |   p_D, dynamic field (4, k_D)     | dynamic_exponent    | lattice/weighted_choice.cuh     |
+//   |   p_I, inertia (5, k_I)           | inertia_exponent    | fast/destination_choice.cuh     |
+//   |   p_W, walls (6, k_W, W_0)        | wall_exponent       | lattice/weighted_choice.cuh     |
+//   |   p_P, other agents (7, k_P)      | people_exponent     | fast/destination_choice.cuh     |
+//   |   friction (mu)                   | friction_holds      | lattice/conflict_resolution.cuh |
+//   | Phase 3: the movement             | walk                | fast/walking.cuh                |
+//   |   the path to the destination     | next_hop            | fast/walking.cuh                |
+//   |   reaching an exit                | enter_cell          | lattice/movement.cuh            |
+//   | D gains the move (trace strength) | leave_move_trace    | fast.cu                         |
+//   | D decays (delta), spreads (alpha) | decay_and_diffuse   | lattice/dynamic_field.cuh       |
+//   | Reaction times and v_max, drawn   | populate            | space/population.cuh            |
+//
+// The paper's agents are our people, and its k_S is `w.k_s`. The static field S and the distances
+// to walls are computed before the run, in gpusim/grid/. Eq. 2 is the route `sampled`. Under the
+// default route, `nearest`, each person heads for the nearest exit.
+//
+// These extensions are ours. `fast_published` switches off the first three, and the others act
+// only where the scenario asks for them:
+//
+//   | extension                         | function            | file                            |
+//   | `look_again`                      | look_again          | fast/looking_again.cuh          |
+//   | `exit_pause`                      | pauses_exit         | fast/exit_pause.cuh             |
+//   | `passing`                         | let_pass            | lattice/passing.cuh             |
+//   | speeds in m/s, and on stairs      | pay_for_hop         | fast/pacing.cuh                 |
+//   | doors that close or cap the flow  | open_lanes          | doors/gates.cuh                 |
+//   | widths that are not whole cells   | barred_by_width     | doors/narrow_lanes.cuh          |
+//   | routes from door to door          | choose_doors        | routing/door_choice.cuh         |
+//
+// Each formula is marked [paper] if our copy of the paper has it, [recalled] if it is the published
+// form as remembered and not checked against print, and [ours] if it is our own choice. A file
+// named *_traversal.cuh holds no physics, only the loops by which a CPU or a GPU applies a rule.
 #include "core/launch.cuh"
 #include "fast/destination_choice.cuh"
 #include "fast/walking.cuh"
 
 RULE bool is_hemmed_in(const World& w, const Replica& r, i32 cell) {
-  const i32* steps = steps_from(w, cell);
-  i32 earliest = FIRST_PERSON;
-  UNROLL for (i32 direction = 0; direction < 8; ++direction) earliest = min(earliest, w.holder[cell + steps[direction]]);
-  return earliest >= r.stamp;
+  const i32* hops = hops_from(w, cell);
+  i32 earliest_stamp = FIRST_PERSON;
+  UNROLL
+  for (i32 d = 0; d < 8; ++d) earliest_stamp = min(earliest_stamp, w.holder[cell + hops[d]]);
+  return earliest_stamp >= r.stamp;
 }
 
-// Opens everyone's round, and lists in `walkers` those whose choice can matter. That of someone
-// who cannot take a step matters only by the friction that it causes.
-RULE i32 find_choosers(const World& w, Replica& r) {
+// Sets everyone's reach, and lists in `walkers` the people whose choice can matter. A person with
+// no free neighbour cannot move, so their choice matters only if it can cause friction.
+RULE i32 open_round(const World& w, Replica& r) {
   Collector choosers(r.team, w.walkers);
   for (i32 i : r.team.share(r.inside)) {
     const i32 person = w.live[i];
     if (!has_reacted(w, r, person)) continue;
     w.reach[person] = reach_this_round(w, person);
     const bool chooses = w.mu || !is_hemmed_in(w, r, w.cell[person]);
-    w.last_move[person] *= chooses;
+    w.last_move[person] *= chooses;  // the others stand still, and so lose their inertia
     choosers.add_if(chooses, person);
   }
   return choosers.finish();
 }
 
-// Lists in `movers` those who want to leave their cell.
+// Phase 2: all choose a destination in parallel, by Eq. 1 [paper]. Lists in `movers` the people
+// who chose a cell other than their own.
 RULE i32 choose_destinations(const World& w, Replica& r) {
   if (w.minds_people) run<count_people_around>(w, r);
-  const i32 choosers = run<find_choosers>(w, r);
+  const i32 choosers = run<open_round>(w, r);
   Collector movers(r.team, w.movers);
-  each_portion(r.team, choosers, [&](i32 first, Mask mask) {
-    const Words<WideWord> block = draw_wide(w, r, MOVE, load(w.walkers + first, mask));
-    const Wide destinations = choose_destination(w, r, w.walkers + first, mask, block.a);
-    each_element(mask, [&](i32 i) {
-      const i32 person = w.walkers[first + i], cell = w.origin[person] = w.cell[person];
-      const i32 destination = w.destination[person] = element(destinations, i);
-      w.last_move[person] = w.walked_x[person] = w.walked_y[person] = 0;
-      w.walk_word[person] = element((Wide)block.b, i);
-      if (w.mu && destination) contend(w, r, cell_at_offset(w, cell, destination), person, element((Wide)block.c, i), element((Wide)block.d, i));
-      movers.add_if(destination != 0, person);
-    });
+  each_destination(w, r, w.walkers, choosers, [&](i32 person, i32 destination, Block random) {
+    const i32 cell = w.origin[person] = w.cell[person];
+    w.destination[person] = destination;
+    w.last_move[person] = w.walked_x[person] = w.walked_y[person] = 0;
+    w.walk_word[person] = random.b;
+    if (w.mu && destination != OWN_CELL) {
+      contend(w, r, cell_at_offset(w, cell, destination), person, random.c, random.d);
+    }
+    movers.add_if(destination != OWN_CELL, person);
   });
   return movers.finish();
 }
 
-// Lists in `walkers` the movers whom friction does not hold.
+// People who chose the same destination all stay with probability mu. The paper names friction
+// without a formula, so this form is [ours]. Lists in `walkers` the movers who may walk.
 RULE i32 apply_friction(const World& w, Replica& r, i32 movers) {
-  const auto wanted = [&](i32 person) { return cell_at_offset(w, w.cell[person], w.destination[person]); };
+  const auto wanted = [&](i32 person) {
+    return cell_at_offset(w, w.cell[person], w.destination[person]);
+  };
   Collector walkers(r.team, w.walkers);
   for (i32 i : r.team.share(movers)) {
     const i32 person = w.movers[i];
@@ -61,13 +106,20 @@ RULE i32 apply_friction(const World& w, Replica& r, i32 movers) {
   return count;
 }
 
+// A move by (x, y) adds trace * (x, y) to (D_x, D_y) at the cell where it began, and nothing on the
+// cells it crossed [paper]. That the paper's "trace strength" is this multiplier is [ours].
+RULE void leave_move_trace(const World& w, i32 origin, i32 x, i32 y) {
+  leave_trace(w, origin, w.trace * x);
+  leave_trace(w, w.cells + origin, w.trace * y);
+}
+
+// Keeps each move for the next round's inertia, and adds it to the dynamic field.
 RULE void record_moves(const World& w, Replica& r, i32 movers) {
   for (i32 i : r.team.share(movers)) {
-    const i32 person = w.movers[i], x = w.walked_x[person], y = w.walked_y[person];
-    w.last_move[person] = x | y ? offset_at(w, x, y) : 0;
-    if (!w.has_traces) continue;
-    leave_trace(w, w.origin[person], w.trace * x);
-    leave_trace(w, w.cells + w.origin[person], w.trace * y);
+    const i32 person = w.movers[i];
+    const i32 x = w.walked_x[person], y = w.walked_y[person];
+    w.last_move[person] = x | y ? offset_at(w, x, y) : OWN_CELL;
+    if (w.has_traces) leave_move_trace(w, w.origin[person], x, y);
   }
   r.team.sync();
 }
@@ -76,16 +128,21 @@ struct Fast {
   static RULE void begin(const World& w, Replica& r) {
     erase_traces(w, r);
     for (i32 person : r.team.share(w.people)) {
-      w.free_pace[person] = 0xffffffffu / (u32)w.speed[person];
-      w.time_left[person] = HALF_ROUND, w.last_move[person] = 0;
+      w.free_pace[person] = pace_at(w.speed[person]);
+      w.time_left[person] = HALF_ROUND;
+      w.last_move[person] = OWN_CELL;
     }
   }
 
   static RULE void step(const World& w, Replica& r) {
+    // Phase 1, the exit, is the same in all models: lattice/automaton.cuh has run `choose_exits`.
+    // Phase 2: the destination.
     const i32 movers = run<choose_destinations>(w, r);
     if (w.minds_people) run<forget_people_around>(w, r);
     const i32 walkers = apply_friction(w, r, movers);
+    // Phase 3: the movement.
     walk(w, r, walkers);
+    // The dynamic field changes after all have moved.
     record_moves(w, r, movers);
     if (w.has_traces) run<decay_and_diffuse>(w, r);
   }

@@ -1,14 +1,29 @@
-// The floor-field automaton with a spatial game (von Schantz and Ehtamo).
-// Its NumPy twin is gpusim/models/game.py.
-#include "game/best_response.cuh"
+// The floor-field automaton with a spatial game (von Schantz and Ehtamo). Its NumPy twin is
+// gpusim/models/game.py. The top of fast.cu explains the marks, and lists the extensions that all
+// models share. Everyone starts patient, and each time step runs these rules:
+//
+//   | in the paper                       | function            | file                    |
+//   | lambda_i, the people ahead (Eq. 2) | count_people_ahead  | game/queue_position.cuh |
+//   | Who plays (T_ASET, T_0)            | plays               | game/best_response.cuh  |
+//   | C / delta u(T_ij) (Eq. 3)          | pair_stake          | game/best_response.cuh  |
+//   | The best response (Eq. 4)          | should_switch       | game/best_response.cuh  |
+//   | The shuffle update                 | play_to_equilibrium | game/best_response.cuh  |
+//   | A move, by the strategy's k_S, k_D | single_step         | lattice/single_step.cuh |
+//
+// The options `countdown` and `max_sweeps` are ours.
 #include "core/launch.cuh"
+#include "game/best_response.cuh"
 #include "game/queue_position.cuh"
 #include "lattice/single_step.cuh"
 
+// Each group has a k_s and k_d for its patient people, and another pair for the impatient [paper].
 struct ByStrategy {
-  static RULE i32 of(const World& w, i32 person) { return 2 * w.group_of[person] + w.impatient[person]; }
+  static RULE i32 of(const World& w, i32 person) {
+    return 2 * w.group_of[person] + w.impatient[person];
+  }
 };
 
+// Records the share of impatient people. It does not affect the model.
 RULE void count_impatient(const World& w, Replica& r) {
   i32 impatient = 0;
   for (i32 i : r.team.share(r.inside)) {

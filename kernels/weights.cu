@@ -1,17 +1,33 @@
-// Weight-based agents. The NumPy twin is gpusim/models/weights.py.
-#include "weights/attraction.cuh"
+// Weight-based agents. The NumPy twin is gpusim/models/weights.py. The top of fast.cu explains the
+// marks, and lists the extensions that all models share. Our copy of the paper has lost most of its
+// formulas, so they are rebuilt from its prose. One time step is a tick, and runs these rules:
+//
+//   | in the paper                        | function        | file                   |
+//   | The density field (formula 2)       | density_at      | weights/crowding.cuh   |
+//   | The speed (4)                       | speed_in_crowd  | weights.cu             |
+//   | One move in n ticks (5, 6)          | look_and_wait   | weights.cu             |
+//   | The attraction V (1, 3, 7, 8)       | attractions     | weights/attraction.cuh |
+//   | Trying the cells in falling V       | try_neighbours  | weights/swapping.cuh   |
+//   | The swap (10)                       | wins_swap       | weights/swapping.cuh   |
+//
+// The option `rescale` is ours.
 #include "core/launch.cuh"
+#include "weights/attraction.cuh"
 #include "weights/swapping.cuh"
 
-// The free speed up to one density, falling linearly to a crawl at a second.
+// Formula 4: the speed is the free speed up to `free_density`. It falls linearly to `crawl_speed`
+// at `crawl_density`, and stays there [ours].
 RULE i32 speed_in_crowd(const World& w, i32 person) {
   const i32 cell = w.cell[person], free_speed = speed_on(w, person, cell);
   const i32 excess = clamp(density_at(w, cell), w.free_density, w.crawl_density) - w.free_density;
   if (excess == 0) return free_speed;
-  return free_speed - (i32)((i64)max(free_speed - w.crawl_speed, 0) * excess / (w.crawl_density - w.free_density));
+  return free_speed - (i32)((i64)max(free_speed - w.crawl_speed, 0) * excess /
+                            (w.crawl_density - w.free_density));
 }
 
-// Lists in `due` those who have waited round(1 / speed) ticks, and lets everyone look around.
+// Seeing a sign or an exit switches a person's weights [paper], for good [ours]. A person moves
+// once in n = round(1 / speed) ticks [paper], which have passed when (waited + 1/2) * speed > 1.
+// Lists in `due` the people who move in this tick.
 RULE i32 look_and_wait(const World& w, Replica& r) {
   Collector due(r.team, w.due);
   for (i32 i : r.team.share(r.inside)) {
@@ -25,6 +41,7 @@ RULE i32 look_and_wait(const World& w, Replica& r) {
   return due.finish();
 }
 
+// Each person who is due sorts their eight neighbours by attraction.
 RULE void rank_cells(const World& w, Replica& r, i32 due) {
   const i32 densities = w.uses_density_span ? density_span(w, r) : 0;
   for (i32 i : r.team.share(due)) {

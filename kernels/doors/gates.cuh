@@ -1,23 +1,22 @@
-// Doors and exits that close, or cap their flow. A gate works by barring the steps of its lanes.
+// Gates [ours]: doors and exits that close, or that cap their flow. A gate acts by shutting some or
+// all of its lanes, which bars the hops through them.
 #pragma once
-#include "measure/counters.cuh"
 #include "doors/narrow_lanes.cuh"
+#include "measure/counters.cuh"
+#include "routing/targets.cuh"
 
-enum DoorState : u8 { SHUT, OPEN, GONE };  // an exit that is gone for good is plain floor
-
-RULE DoorState state_of(const World& w, const Replica& r, i32 door) {
-  return (DoorState)w.door_state[r.epoch * w.doors + door];
-}
-
-// A lane lets one person through a step. A capped gate opens as many as it has earned.
+// A lane lets one person through in a time step. A capped gate earns `rate` people of credit in
+// each step and spends one on each who passes. It opens floor(credit) of its lanes.
 RULE void open_lanes(const World& w, Replica& r) {
   if (w.gates == 0) return;
   for (i32 gate : r.team.share(w.gates)) {
     const i32 door = w.gate_door[gate], rate = w.gate_rate[gate];
     i32 lanes = state_of(w, r, door) == SHUT ? 0 : w.lanes[door];
     if (rate) {
-      const i64 spent = (i64)w.door_count[door] * ONE, saved = r.step ? w.earned[gate] - spent : 0;
-      // People who step seldom miss a lone open lane, so a gate in use may save up to open all.
+      const i64 spent = (i64)w.door_count[door] * ONE;
+      const i64 saved = r.step ? w.earned[gate] - spent : 0;
+      // Slow people often miss a single open lane, so a gate in use may save enough to open all its
+      // lanes, with two people to spare. An idle gate saves for one person only.
       const i64 most = (i64)(lanes + 2) * ONE, last = w.door_last_step[door];
       const bool is_in_use = last != NEVER && (r.step - last) * rate <= most;
       const i64 credit = lanes ? min(saved + rate, rate + (is_in_use ? most : ONE)) : 0;
@@ -35,11 +34,12 @@ RULE bool is_shut(const World& w, const Replica& r, i32 door, i32 lane) {
   return shut && (lane + r.step) % w.lanes[door] < shut;
 }
 
-// A bit for each direction in which a gate bars the way now.
-RULE u32 barred_steps(const World& w, const Replica& r, i32 cell) {
+// Has a bit for each direction in which a shut or narrow lane bars the hop from this cell now.
+RULE u32 barred_hops(const World& w, const Replica& r, i32 cell) {
   u32 barred = barred_by_width(w, r, cell);
   if (w.gates == 0) return barred;
-  ROLLED for (u32 gated = w.gated_steps[cell]; gated; gated &= gated - 1) {
+  ROLLED
+  for (u32 gated = w.gated_steps[cell]; gated; gated &= gated - 1) {
     const i32 direction = lowest_bit(gated);
     each_counter(w, cell, direction, [&](i32 entry) {
       const i32 door = w.crossing_counter[entry] - w.lines - w.floors;
@@ -49,10 +49,8 @@ RULE u32 barred_steps(const World& w, const Replica& r, i32 cell) {
   return barred;
 }
 
-// The same for several cells. Few of them lie at a door.
-RULE Wide barred_steps_of(const World& w, const Replica& r, Wide cells, Mask mask) {
-  Wide marks = {};
-  if (w.narrow_lanes) marks |= gather(w.narrow_steps, cells, mask);
-  if (w.gates) marks |= gather(w.gated_steps, cells, mask);
-  return wide_of(is_less(wide(0), marks), [&](i32 i) { return barred_steps(w, r, element(cells, i)); });
+RULE bool is_barred(const World& w, const Replica& r, i32 cell, i32 direction) {
+  return barred_hops(w, r, cell) >> direction & 1;
 }
+
+#include "doors/gates_traversal.cuh"

@@ -1,17 +1,19 @@
-// An opening's width is rounded up to whole lanes, and its last lane is open only for the share of
-// the time that is really there. So flow follows the real width.
+// Makes the flow through an opening follow its real width [ours]. The width is rounded up to whole
+// lanes. If only a share of the last lane really exists, it is open for that share of the time.
 #pragma once
-#include "measure/odometer.cuh"
 #include "core/random.cuh"
+#include "measure/odometer.cuh"
 
-// In shorter spells the queue refills while the lane is barred, and little flow is lost.
+// The lane is open or barred for whole spells of this length. With shorter ones, barring it would
+// cost little flow, because the queue refills in the meantime.
 constexpr i32 SPELL_SECONDS = 4;
 
-// A bit for each direction.
+// Has a bit for each direction that is barred now. The lane is open in the spells in which
+// share * spell + a random phase is about to pass a whole number.
 RULE u32 barred_by_width(const World& w, const Replica& r, i32 cell) {
   if (w.narrow_lanes == 0 || !w.narrow_steps[cell]) return 0;
   const i32 lane = w.narrow_lane_of[cell];
   const u32 spell = second_of(w, r.step) / SPELL_SECONDS;
-  const u32 share = w.narrow_share[lane], phase = stir(r.number ^ w.seed_low, lane) >> 16;
+  const u32 share = w.narrow_share[lane], phase = fraction_of(stir(r.number ^ w.seed_low, lane));
   return (spell * share + phase) % ONE + share < ONE ? w.narrow_steps[cell] : 0;
 }

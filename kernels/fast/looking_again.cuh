@@ -1,43 +1,55 @@
-// An extension of F.A.S.T. A destination must be in a straight line, so who comes from the side
-// would stop in front of a narrow door, and block it for a round. They look again instead.
+// An extension of F.A.S.T. [ours]. A destination must lie in a straight line, so a person who comes
+// to a narrow door from the side would stop in front of it, and block it for a round. With
+// `look_again`, they choose a further cell and walk on.
 #pragma once
 #include "doors/gates.cuh"
 #include "fast/destination_choice.cuh"
 #include "fast/pacing.cuh"
 
-// Whether someone who has arrived stands beside a wall, and has time left.
+// A person who has reached the destination may look again if they stand beside a wall, and have
+// time for half a cell. Any wall next to a cell forbids one of its diagonal hops, 4 to 7.
 RULE bool may_look_again(const World& w, i32 person) {
-  const i32* steps = steps_from(w, w.cell[person]);
-  const bool is_in_the_open = (steps[4] != 0) & (steps[5] != 0) & (steps[6] != 0) & (steps[7] != 0);
+  const i32* hops = hops_from(w, w.cell[person]);
+  const bool is_in_the_open = (hops[4] != 0) & (hops[5] != 0) & (hops[6] != 0) & (hops[7] != 0);
   return w.looks_again & !is_in_the_open & (w.time_left[person] >= w.round_pace[person] / 2);
 }
 
-// The way to the free edge neighbour in reach that gains most, if over half a cell; or -1.
-RULE i32 best_edge_step(const World& w, const Replica& r, i32 person) {
+// The direction of the free von Neumann neighbour within reach that lowers S most. Returns -1 if
+// none lowers it by over half a cell.
+RULE i32 best_edge_hop(const World& w, const Replica& r, i32 person) {
   const i32 cell = w.cell[person];
-  const i32* steps = steps_from(w, cell);
+  const i32* hops = hops_from(w, cell);
   const StaticField field(w, w.target[person]);
-  i32 best = -1, most = CELL / 2;
-  ROLLED for (i32 direction = 0; direction < 4; ++direction) {
-    const i32 to = cell + steps[direction], x = w.walked_x[person] + direction_x(direction), y = w.walked_y[person] + direction_y(direction);
+  i32 best = -1, best_gain = CELL / 2;
+  ROLLED
+  for (i32 direction = 0; direction < 4; ++direction) {
+    const i32 to = cell + hops[direction];
+    const i32 x = w.walked_x[person] + direction_x(direction);
+    const i32 y = w.walked_y[person] + direction_y(direction);
     const i32 gain = fall(w, field.at(cell), field.at(to));
-    if (gain <= most || !is_free(w, r, to) || x * x + y * y > w.reach_squared[w.reach[person]]) continue;
-    if (barred_steps(w, r, cell) >> direction & 1) continue;
-    best = direction, most = gain;
+    if (gain <= best_gain || !is_free(w, r, to)) continue;
+    if (squared_length(x, y) > w.reach_squared[w.reach[person]]) continue;
+    if (is_barred(w, r, cell, direction)) continue;
+    best = direction;
+    best_gain = gain;
   }
   return best;
 }
 
+// Makes that neighbour the person's new destination.
 RULE void look_again(const World& w, const Replica& r, i32 person) {
-  const i32 direction = best_edge_step(w, r, person);
-  if (direction >= 0) w.destination[person] = offset_at(w, w.walked_x[person] + direction_x(direction), w.walked_y[person] + direction_y(direction));
+  const i32 direction = best_edge_hop(w, r, person);
+  if (direction < 0) return;
+  w.destination[person] = offset_at(w, w.walked_x[person] + direction_x(direction),
+                                    w.walked_y[person] + direction_y(direction));
 }
 
-// A step to take instead of one that loses ground, on the way to a destination that gains some; or
-// -1. The steps nearest a destination can lead back through a door, in every round anew.
-RULE i32 step_on_course(const World& w, const Replica& r, i32 person) {
+// A replacement for a hop that raises S although the destination lowers it, or -1. Without this,
+// the tip of a wall could lead a person back through a door in every round.
+RULE i32 hop_on_course(const World& w, const Replica& r, i32 person) {
   if (!w.looks_again) return -1;
   const StaticField field(w, w.target[person]);
   const i32 destination = cell_at_offset(w, w.origin[person], w.destination[person]);
-  return fall(w, field.at(w.cell[person]), field.at(destination)) > 0 ? best_edge_step(w, r, person) : -1;
+  const i32 gain = fall(w, field.at(w.cell[person]), field.at(destination));
+  return gain > 0 ? best_edge_hop(w, r, person) : -1;
 }

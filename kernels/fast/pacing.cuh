@@ -1,33 +1,39 @@
-// Whole-cell moves that add up to a person's real speed.
+// How many cells a person may move in a round: their reach.
 //
-// A person earns a round of time each round, and spends it on progress along the static field.
-// What is left over counts towards the next round, up to the time of two cells. Who lost more than
-// half a round was held up, and keeps only one. Everyone starts with half a round in hand, because
-// an arrival is timed at the end of its round.
+// A person with a `v_max` has that reach in every round [paper]. A speed in m/s, or a stair's, is
+// no whole number of cells, so it is kept by a budget of time [ours]. A person earns one round of
+// time in each round, and pays for each hop. Times are in rounds, with ONE for a whole round.
 #pragma once
 #include "space/static_field.cuh"
 
+// Everyone starts with this much time, because an arrival is timed at the end of its round.
 constexpr i32 HALF_ROUND = ONE / 2;
 
-// Rounds a cell.
+// A pace is the time for one cell: 1 / speed. ONE * ONE is 2^32, so the nearest u32 stands for it.
+RULE i32 pace_at(i32 speed) { return 0xffffffffu / (u32)speed; }
+
 RULE i32 pace_on(const World& w, i32 person, i32 cell) {
-  return cell < w.first_stair_cell ? w.free_pace[person] : 0xffffffffu / (u32)speed_on(w, person, cell);
+  return cell < w.first_stair_cell ? w.free_pace[person] : pace_at(speed_on(w, person, cell));
 }
 
-// Opens the round's account, and returns this round's v.
+// reach = round((1 + time carried over) / pace). A debt is carried over in full, and savings up to
+// the time of two cells. A person with over half a round to spare was held up, and carries over the
+// time of one cell at most. A person who walks at their `v_max` carries nothing over.
 RULE i32 reach_this_round(const World& w, i32 person) {
   const i32 pace = w.round_pace[person] = pace_on(w, person, w.cell[person]);
-  const bool whole_cells = w.has_v_max[w.group_of[person]] && pace == w.free_pace[person];
-  const i32 spare = w.time_left[person], kept = min(spare, spare > HALF_ROUND ? pace : 2 * pace);
-  const i32 time = w.time_left[person] = ONE + (whole_cells ? 0 : kept);
+  const bool walks_at_v_max = w.has_v_max[w.group_of[person]] && pace == w.free_pace[person];
+  const i32 spare = w.time_left[person];
+  const i32 carried = min(spare, spare > HALF_ROUND ? pace : 2 * pace);
+  const i32 time = w.time_left[person] = ONE + (walks_at_v_max ? 0 : carried);
   return min((i32)((u32)max(time + pace / 2, 0) / (u32)pace), w.longest_reach);
 }
 
-// Returns whether the person may go on: who walks onto a stair stops when the round is used up.
-RULE bool pay_for_step(const World& w, i32 person, i32 from, i32 to) {
+// A hop costs |change in S| * pace, for less than two cells of change. Returns whether the person
+// may go on. Only a person who has walked onto a slower stair can run out of time within the reach.
+RULE bool pay_for_hop(const World& w, i32 person, i32 from, i32 to) {
   const StaticField field(w, w.target[person]);
   const i32 pace = pace_on(w, person, to);
-  const i32 progress = min(abs(fall(w, field.at(from), field.at(to))), 2 * CELL - 1);
-  const i32 time = w.time_left[person] -= (i32)((i64)progress * pace / CELL);
+  const i32 change = min(abs(fall(w, field.at(from), field.at(to))), 2 * CELL - 1);
+  const i32 time = w.time_left[person] -= (i32)((i64)change * pace / CELL);
   return pace <= w.round_pace[person] || time >= pace / 2;
 }

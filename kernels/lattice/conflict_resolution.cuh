@@ -1,18 +1,23 @@
-// Conflict resolution with friction. The highest random key wins a cell, in any order of bids.
+// Conflicts over a cell, and friction.
 //
-// Bids come before a barrier, and `winner_of` after it. The winner releases the cell.
+// Each contender bids with a random key, and the highest key wins. So each is equally likely to
+// win, in whatever order the threads bid. A barrier must stand between `bid` and `winner_of`, and
+// the cell must be released afterwards.
 #pragma once
 #include "core/random.cuh"
 
-// The low bits of a key name its person, so no two keys are equal, and none is 0.
+// The low bits of a key are person + 1, so no two keys are equal and none is 0. Returns the highest
+// earlier key, or 0 for the first bid.
 RULE u32 bid(const World& w, i32 cell, i32 person, u32 word) {
   return atomic_max(w.claim + cell, (word & ~w.person_mask) | (u32)(person + 1));
 }
 
-RULE i32 winner_of(const World& w, i32 cell) { return (i32)(atomic_load(w.claim + cell) & w.person_mask) - 1; }
+RULE i32 winner_of(const World& w, i32 cell) {
+  return (i32)(atomic_load(w.claim + cell) & w.person_mask) - 1;
+}
 RULE void release(const World& w, i32 cell) { atomic_store(w.claim + cell, 0u); }
 
-// For a person who bid for two cells with one key. Releases what was won.
+// Whether a person who bid for two cells with one key has won both. Releases each that they won.
 RULE bool wins_both(const World& w, i32 person, i32 one, i32 other) {
   const bool has_one = winner_of(w, one) == person, has_other = winner_of(w, other) == person;
   if (has_one) release(w, one);
@@ -20,17 +25,18 @@ RULE bool wins_both(const World& w, i32 person, i32 one, i32 other) {
   return has_one && has_other;
 }
 
-// A bid that friction can stop. Who finds a rival marks both, so all contenders end up marked.
-RULE void contend(const World& w, const Replica& r, i32 cell, i32 person, u32 word, u32 friction_word) {
+#include "lattice/conflict_resolution_traversal.cuh"
+
+// A bid that friction can stop. Each contender draws an event of probability mu.
+RULE void contend(const World& w, const Replica& r, i32 cell, i32 person, u32 word,
+                  u32 friction_word) {
   w.friction_bites[person] = happens(friction_word, w.mu);
-  const u32 rival = bid(w, cell, person, word);
-  if (!ONE_THREAD && !rival) return;  // a CPU would often mispredict this, and clears the own mark instead
-  const i32 is_contested = -(rival != 0), other = ((rival & w.person_mask) - 1 & is_contested) | (person & ~is_contested);
-  atomic_store(w.contested_at + person, r.stamp & is_contested);
-  atomic_store(w.contested_at + other, r.stamp & is_contested);
+  mark_rivals(w, r, person, bid(w, cell, person, word));
 }
 
-// With probability mu, nobody gets a cell that several want. The winner's draw decides for all.
+// Friction: if several people want one cell, then with probability mu none of them moves. The
+// winner's draw decides for all. This is [paper] for the floor-field automaton. That F.A.S.T.
+// applies it to the destinations is [ours].
 RULE bool friction_holds(const World& w, const Replica& r, i32 winner) {
   return (w.contested_at[winner] == r.stamp) & w.friction_bites[winner];
 }

@@ -1,14 +1,18 @@
-// What a step is counted by: lines, floors (stepping off one) and doors, numbered in that order.
+// Counts people as they cross a line, leave a floor or pass a door. Each of these is a counter, and
+// the counters are numbered in that order: lines, floors, doors.
 #pragma once
 #include "core/world.cuh"
 
-template <class Visit> RULE void each_counter(const World& w, i32 cell, i32 direction, Visit visit) {
+// Calls visit(entry) for each counter that a hop crosses. `entry` indexes the `crossing_` tables.
+template <class Visit>
+RULE void each_counter(const World& w, i32 cell, i32 direction, Visit visit) {
   const i32* first = w.first_crossing + 8 * w.counting_place[cell] + direction;
-  ROLLED for (i32 entry = first[0]; entry < first[1]; ++entry) visit(entry);
+  ROLLED
+  for (i32 entry = first[0]; entry < first[1]; ++entry) visit(entry);
 }
 
 RULE void note_time(const Replica& r, i32* first, i32* last) {
-  atomic_min((u32*)first, (u32)r.step + 1);  // unsigned, NEVER is the latest
+  atomic_min((u32*)first, (u32)r.step + 1);  // as an unsigned number, NEVER is the largest
   atomic_max(last, r.step + 1);
 }
 
@@ -21,7 +25,8 @@ RULE void count_through_door(const World& w, const Replica& r, i32 door) {
   note_time(r, w.door_first_step + door, w.door_last_step + door);
 }
 
-// The first doors are the exits, which count only those who leave by them.
+// A line keeps each person's first crossing. The first doors are the exits, which are skipped here,
+// because `enter_cell` counts the people who really leave by them.
 RULE void count_crossing(const World& w, const Replica& r, i32 person, i32 cell, i32 direction) {
   if (!(w.counted_steps[cell] >> direction & 1)) return;
   each_counter(w, cell, direction, [&](i32 entry) {

@@ -1,5 +1,6 @@
-// Each person's net progress towards their targets. People shuffle in a queue, so speed is read
-// from this, once a second, and not from their steps.
+// Each person's odometer: their net progress along the static fields that they have followed.
+// People shuffle about in a queue, so speeds are read from this once a second, and not from their
+// hops [ours].
 #pragma once
 #include "space/static_field.cuh"
 
@@ -9,13 +10,17 @@ RULE bool begins_second(const World& w, const Replica& r) {
   return r.step == 0 || second_of(w, r.step) != second_of(w, r.step - 1);
 }
 
-template <class T> RULE T progress_between(const World& w, T before, T distance) {
+// The progress between two values of S, or 0 if either is UNREACHABLE.
+template <class T>
+RULE T progress_between(const World& w, T before, T distance) {
   return max(distance, before) < UNREACHABLE ? fall(w, before, distance) : T{};
 }
 
+// Gives the person a new target, after crediting their progress towards the old one.
 RULE void aim(const World& w, i32 person, i32 target) {
   if (w.target[person] == target) return;
-  w.odometer[person] += progress_between(w, w.last_distance[person], StaticField(w, w.target[person]).at(w.cell[person]));
+  w.odometer[person] += progress_between(w, w.last_distance[person],
+                                         StaticField(w, w.target[person]).at(w.cell[person]));
   w.target[person] = target;
   w.last_distance[person] = StaticField(w, target).at(w.cell[person]);
 }
@@ -25,26 +30,28 @@ RULE i32* readings_at(const World& w, i32 second) {
   return w.history + (i64)((second + w.history_length) % w.history_length) * w.people;
 }
 
-// The last `seconds`, in which a person may have been slow.
+// The last `seconds` before `second`, over which speeds are judged.
 struct Window {
   const World& w;
   const i32 *now, *then;
   const i32 last_first_step, least_progress;
 
   RULE Window(const World& world, i32 second, i32 seconds)
-      : w(world), now(readings_at(w, second)), then(readings_at(w, second - seconds)),
+      : w(world),
+        now(readings_at(w, second)),
+        then(readings_at(w, second - seconds)),
         last_first_step(second < seconds ? -1 : (i32)((second - seconds) * 1000ll / w.step_ms)),
         least_progress(seconds * w.jam_speed) {}
 
-  // Time before a person's reaction does not count.
-  RULE bool was_slow(i32 person) const {
-    return (w.first_step[person] <= last_first_step) & (now[person] - then[person] < least_progress);
+  // A person was slow if progress < seconds * jam_speed, and they had reacted when the window
+  // began.
+  template <class T>
+  RULE auto is_slow(T first_step, T progress) const {
+    return (first_step <= last_first_step) & (progress < least_progress);
   }
 
-  // The same for those from `first` on.
-  RULE Mask were_slow(i32 first, Mask mask) const {
-    const Mask had_reacted = is_less(load(w.first_step + first, mask), wide(last_first_step + 1));
-    return had_reacted & is_less(load(now + first, mask) - load(then + first, mask), wide(least_progress));
+  RULE bool was_slow(i32 person) const {
+    return is_slow(w.first_step[person], now[person] - then[person]);
   }
 };
 
@@ -55,21 +62,5 @@ RULE i32 way_of(const World& w, i32 person) {
   return target == w.no_way_out ? NO_WAY : w.next_way[(i64)target * w.cells + w.cell[person]];
 }
 
-RULE Wide ways_of(const World& w, Wide targets, Wide cells, Mask mask) {
-  const Mask seeks_exit = mask & is_less(targets, wide(w.no_way_out));
-  const Wide others = max(targets - w.first_way_target, wide(NO_WAY));
-  return select(seeks_exit, gather(w.next_way, min(targets, wide(w.no_way_out)) * w.cells + cells, seeks_exit), others);
-}
-
-// Goes by number, which spares a CPU most gathers. What it reads for those who have left is never used.
-RULE void take_readings(const World& w, Replica& r, i32 second) {
-  i32* readings = readings_at(w, second);
-  each_portion_unmasked(r.team, w.people, [&](i32 first, Mask mask) {
-    const Mask inside = mask & is_less(load(w.exit_step + first, mask), wide(0));
-    if (!inside) return;
-    const Wide distances = gather(w.distance, fields_of(w, load(w.target + first, mask), inside) + load(w.cell + first, mask), inside);
-    const Wide odometers = load(w.odometer + first, mask) + progress_between(w, load(w.last_distance + first, mask), distances);
-    store(w.last_distance + first, distances, mask), store(w.odometer + first, odometers, mask), store(readings + first, odometers, mask);
-  });
-  r.team.sync();
-}
+// `take_readings` brings every odometer up to date, and stores it for this second.
+#include "measure/odometer_traversal.cuh"

@@ -1,36 +1,44 @@
-// Routes that go from door to door: the shortest way out of each room, locally or globally.
+// Routes that go from door to door (Kemloh Wagoum, Seyfried and Holl). On entering a room, a person
+// takes the shortest way out of it [paper]. Under a local route that is the nearest door. Under a
+// global route the person knows the building, and it is the door on the shortest path outside.
+// quickest_route.cuh may change the choice later.
 #pragma once
 #include "routing/exit_choice.cuh"
 
 constexpr i32 NO_ROOM = -1;
-constexpr i32 NOT_WATCHING = 0, LOOKS_NEXT = -1;  // as `watch_ends`; see quickest_route.cuh
+constexpr i32 NOT_WATCHING = 0, LOOKS_NEXT = -1;  // special values of `watch_ends`
 
-RULE bool is_open(const World& w, const Replica& r, i32 way) { return state_of(w, r, w.way_door[way]) == OPEN; }
+RULE bool is_open(const World& w, const Replica& r, i32 way) {
+  return state_of(w, r, w.way_door[way]) == OPEN;
+}
 
 RULE i32 distance_to_door(const World& w, i32 way, i32 cell) {
   return StaticField(w, w.first_way_target + way).at(cell) - w.at_the_door;
 }
 
-// Who does not know the building reckons with nothing beyond the door.
+// The distance from the door to the outside. It counts only for people who know the building.
 RULE i32 rest_of_the_way(const World& w, const Replica& r, i32 person, i32 way) {
   return route_of(w, person) == GLOBAL_QUICKEST ? w.way_rest[r.epoch * w.ways + way] : 0;
 }
 
+// The stamp at which the person last used this way's door, or gave it up.
 RULE i32& memory_of(const World& w, i32 person, i32 way) {
   return w.door_memory[(i64)w.door_user[person] * w.doors + w.way_door[way]];
 }
 
-// When the person last used the door or gave it up; 0 for never.
+// That time in steps, or 0 for never. People who know the building forget it whenever a door opens
+// or closes, so that they plan afresh.
 RULE i32 last_used(const World& w, const Replica& r, i32 person, i32 way) {
-  // Who knows the building plans afresh when a door opens or closes.
   const i32 since = route_of(w, person) == GLOBAL_QUICKEST ? w.epoch_start[r.epoch] : 0;
   return max(memory_of(w, person, way) - (r.stamp - r.step + since), 0);
 }
 
-RULE void remember(const World& w, const Replica& r, i32 person, i32 way) { memory_of(w, person, way) = r.stamp; }
+RULE void remember(const World& w, const Replica& r, i32 person, i32 way) {
+  memory_of(w, person, way) = r.stamp;
+}
 
-// Strangers avoid the doors they have used, the latest most. Who knows the building avoids only
-// the room just left, and may well take a used door again.
+// How strongly the person avoids a way [ours]. Strangers avoid the doors that they have used, and
+// the latest one most. People who know the building avoid only going back to the room just left.
 RULE i32 reluctance(const World& w, const Replica& r, i32 person, i32 way) {
   if (route_of(w, person) != GLOBAL_QUICKEST) return last_used(w, r, person, way);
   const i32 came_by = w.came_by[person];
@@ -38,36 +46,46 @@ RULE i32 reluctance(const World& w, const Replica& r, i32 person, i32 way) {
   return w.way_to[came_by] == w.way_from[way] && w.way_to[way] == w.way_from[came_by];
 }
 
-// The shortest of the ways least avoided. Who has once had to turn back tries no more doors while
-// the room has an exit.
+// The open way with the least (reluctance, distance to the door + rest of the way), compared in
+// that order. A person who has once had to turn back prefers any exit to any door [ours].
 RULE i32 shortest_way(const World& w, const Replica& r, i32 person, i32 room) {
   u64 least = ~0ull;
   i32 best = NO_WAY;
-  ROLLED for (i32 way = w.first_way[room]; way < w.first_way[room + 1]; ++way) {
+  ROLLED
+  for (i32 way = w.first_way[room]; way < w.first_way[room + 1]; ++way) {
     const i32 rest = rest_of_the_way(w, r, person, way);
     if (!is_open(w, r, way) || rest == UNREACHABLE) continue;
-    const u64 staleness = w.turned_back[person] && w.way_door[way] < w.exits ? 0 : 1 + reluctance(w, r, person, way);
-    const u64 rank = staleness << 32 | (u32)(distance_to_door(w, way, w.cell[person]) + rest);
-    if (rank < least) least = rank, best = way;
+    const bool is_preferred = w.turned_back[person] && w.way_door[way] < w.exits;
+    const u64 avoidance = is_preferred ? 0 : 1 + reluctance(w, r, person, way);
+    const u64 rank = avoidance << 32 | (u32)(distance_to_door(w, way, w.cell[person]) + rest);
+    if (rank < least) {
+      least = rank;
+      best = way;
+    }
   }
   if (best != NO_WAY && reluctance(w, r, person, best)) w.turned_back[person] = true;
   return best;
 }
 
+// A person chooses on entering a room, and again if their door closes. People who know the building
+// also choose again whenever any door opens or closes.
 RULE void choose_door(const World& w, const Replica& r, i32 person) {
   const i32 cell = w.cell[person], old = w.target[person] - w.first_way_target;
   const i32 room = can_leave_now(w, r, cell) ? w.room_of[cell] : NO_ROOM;
   const bool is_new_room = room != w.room[person];
-  const bool replans = begins_epoch(w, r) && old >= 0 && (!is_open(w, r, old) || route_of(w, person) == GLOBAL_QUICKEST);
+  const bool replans = begins_epoch(w, r) && old >= 0 &&
+                       (!is_open(w, r, old) || route_of(w, person) == GLOBAL_QUICKEST);
   if (!is_new_room && !replans && old >= 0) return;
 
   i32 way = NO_WAY;
   if (room != NO_ROOM) {
     const i32 came_by = w.came_by[person];
     if (is_new_room && old >= 0 && w.way_to[old] == room) {
-      remember(w, r, person, w.came_by[person] = old);
-    } else if (is_new_room && came_by != NO_WAY && w.way_from[came_by] == room && is_open(w, r, came_by)) {
-      way = came_by;  // pushed back through the door just taken
+      w.came_by[person] = old;
+      remember(w, r, person, old);
+    } else if (is_new_room && came_by != NO_WAY && w.way_from[came_by] == room &&
+               is_open(w, r, came_by)) {
+      way = came_by;  // the person was pushed back through the door, and takes it again
     }
     if (way == NO_WAY) way = shortest_way(w, r, person, room);
   }
@@ -80,7 +98,11 @@ RULE void choose_door(const World& w, const Replica& r, i32 person) {
 
 RULE void forget_doors(const World& w, Replica& r) {
   if (!w.door_users) return;
-  for (i32 person : r.team.share(w.people)) w.room[person] = NO_ROOM, w.came_by[person] = NO_WAY, w.turned_back[person] = false;
+  for (i32 person : r.team.share(w.people)) {
+    w.room[person] = NO_ROOM;
+    w.came_by[person] = NO_WAY;
+    w.turned_back[person] = false;
+  }
 }
 
 RULE void choose_doors(const World& w, Replica& r) {

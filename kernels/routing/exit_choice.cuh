@@ -1,25 +1,33 @@
-// Which exit each person heads for.
-//
-// Time is cut into epochs, in which no door opens or closes. Each set of shut doors has its own
-// field for each exit, and such a target is `set * exits + exit`.
+// Which exit each person heads for. This is phase 1 of a F.A.S.T. round, and all models share it.
 #pragma once
+#include "core/random.cuh"
 #include "doors/gates.cuh"
 #include "measure/odometer.cuh"
-#include "core/random.cuh"
 
-// Any other route is an exit's index. `global_shortest` is NEAREST.
-enum Route { NEAREST = -1, SAMPLED = -2, LOCAL_SHORTEST = -3, LOCAL_QUICKEST = -4, GLOBAL_QUICKEST = -5 };
+// A route of 0 or more is the index of an assigned exit. `global_shortest` is the same as NEAREST.
+// The last three go from door to door; see door_choice.cuh.
+enum Route {
+  NEAREST = -1,
+  SAMPLED = -2,
+  LOCAL_SHORTEST = -3,
+  LOCAL_QUICKEST = -4,
+  GLOBAL_QUICKEST = -5
+};
 
 RULE i32 route_of(const World& w, i32 person) { return w.route[w.group_of[person]]; }
-RULE bool begins_epoch(const World& w, const Replica& r) { return r.step == w.epoch_start[r.epoch]; }
+RULE bool begins_epoch(const World& w, const Replica& r) {
+  return r.step == w.epoch_start[r.epoch];
+}
 
-// The nearest way out now; or else the first to open; or else `no_way_out`.
+// The target of the nearest exit that can be reached now. If there is none, it is that of the first
+// one to open, or else `no_way_out`.
 RULE i32 nearest_target(const World& w, const Replica& r, i32 cell) {
   return w.nearest_target[(i64)r.epoch * w.cells + cell];
 }
 
 RULE i32 distance_if_open(const World& w, const Replica& r, i32 exit, i32 cell) {
-  return state_of(w, r, exit) == OPEN ? StaticField(w, w.first_target[r.epoch] + exit).at(cell) : UNREACHABLE;
+  return state_of(w, r, exit) == OPEN ? StaticField(w, w.first_target[r.epoch] + exit).at(cell)
+                                      : UNREACHABLE;
 }
 
 RULE bool can_leave_now(const World& w, const Replica& r, i32 cell) {
@@ -27,33 +35,51 @@ RULE bool can_leave_now(const World& w, const Replica& r, i32 cell) {
   return exit >= 0 && exit < w.exits && state_of(w, r, exit) == OPEN;
 }
 
-// p(E) is proportional to (1 + k_e [E was the last choice]) / S_E^2.
+constexpr i32 K_E_UNIT = 256;      // the fixed-point 1 of k_e
+constexpr i32 NEARNESS_BITS = 14;  // the fractional bits of S_nearest / S_E
+
+// F.A.S.T.'s Eq. 2: p(E) = N (1 + k_E delta_AE) / S_E^2 [recalled]. S_E is the distance to exit E,
+// and delta_AE is 1 for the exit chosen in the last round, and else 0 [paper]. The weight is scaled
+// by the square of the nearest exit's distance, so that it keeps its precision as an integer.
+RULE u64 exit_weight(i32 distance, u64 nearest_distance, i32 k_e_if_last) {
+  if (distance >= UNREACHABLE) return 0;
+  const u64 nearness = (nearest_distance << NEARNESS_BITS) / max(distance, 1);
+  return nearness * nearness * (K_E_UNIT + k_e_if_last);
+}
+
+// Draws one of the open exits, with a probability proportional to its weight.
 RULE i32 sample_exit(const World& w, const Replica& r, i32 person) {
   const i32 cell = w.cell[person];
-  const u64 least = max(StaticField(w, nearest_target(w, r, cell)).at(cell), 1);
-  const i32 last = r.step > w.first_step[person] ? w.target[person] % w.exits : NOBODY;
-  const auto weight = [&](i32 exit) -> u64 {
-    const i32 distance = distance_if_open(w, r, exit, cell);
-    const u64 ratio = distance < UNREACHABLE ? (least << 14) / max(distance, 1) : 0;
-    return ratio * ratio * (256 + (exit == last ? w.k_e[w.group_of[person]] : 0));
+  const u64 nearest = max(StaticField(w, nearest_target(w, r, cell)).at(cell), 1);
+  const i32 last = r.step > w.first_step[person] ? w.target[person] % w.exits : -1;
+  const auto weight = [&](i32 exit) {
+    return exit_weight(distance_if_open(w, r, exit, cell), nearest,
+                       exit == last ? w.k_e[w.group_of[person]] : 0);
   };
   u64 total = 0;
-  ROLLED for (i32 exit = 0; exit < w.exits; ++exit) total += weight(exit);
+  ROLLED
+  for (i32 exit = 0; exit < w.exits; ++exit) total += weight(exit);
+  // The mark is total * word / 2^32. The total is split in halves, so that no product overflows.
   const u64 word = draw(w, r, EXIT_CHOICE, person).a;
-  const u64 mark = (total >> 32) * word + ((total & 0xffffffffu) * word >> 32);
+  const u64 mark = (total >> 32) * word + ((u32)total * word >> 32);
   i32 exit = 0;
-  ROLLED for (u64 sum = weight(0); sum <= mark; sum += weight(exit)) ++exit;
+  ROLLED
+  for (u64 sum = weight(0); sum <= mark; sum += weight(exit)) ++exit;
   return exit;
 }
 
+// A replica begins with everyone heading for the nearest exit.
 RULE void aim_at_exits(const World& w, Replica& r) {
   for (i32 person : r.team.share(w.people)) {
     w.target[person] = nearest_target(w, r, w.cell[person]);
-    w.odometer[person] = 0, w.last_distance[person] = UNREACHABLE;
+    w.odometer[person] = 0;
+    w.last_distance[person] = UNREACHABLE;
   }
   r.team.sync();
 }
 
+// At the start of each time step, a person heads for a sampled exit (Eq. 2), or for their assigned
+// exit while it is open and can be reached [ours], or else for the nearest one [ours].
 RULE void choose_exits(const World& w, Replica& r) {
   const bool is_new_epoch = begins_epoch(w, r);
   if (!w.exit_choice_varies && !is_new_epoch) return;
@@ -61,11 +87,13 @@ RULE void choose_exits(const World& w, Replica& r) {
     const i32 person = w.live[i], cell = w.cell[person], route = route_of(w, person);
     if (route <= LOCAL_SHORTEST) continue;
     i32 target = nearest_target(w, r, cell);
-    const bool samples = route == SAMPLED && r.step >= w.first_step[person] && can_leave_now(w, r, cell);
+    const bool samples =
+        route == SAMPLED && r.step >= w.first_step[person] && can_leave_now(w, r, cell);
     if (samples) target = w.first_target[r.epoch] + sample_exit(w, r, person);
-    if (route >= 0 && distance_if_open(w, r, route, cell) < UNREACHABLE) target = w.first_target[r.epoch] + route;
+    if (route >= 0 && distance_if_open(w, r, route, cell) < UNREACHABLE)
+      target = w.first_target[r.epoch] + route;
     if (target == w.target[person]) continue;
-    // Drifting across the line between two exits' catchments is no decision.
+    // A person who merely drifts nearer to another exit is not counted as changing their route.
     const bool decides = (samples || is_new_epoch) && r.step > w.first_step[person];
     if (decides && target % w.exits != w.target[person] % w.exits) atomic_add(w.route_changes, 1);
     aim(w, person, target);
@@ -73,9 +101,11 @@ RULE void choose_exits(const World& w, Replica& r) {
   r.team.sync();
 }
 
+// Whether closures have left nobody inside with a way out, now or later.
 RULE bool all_are_trapped(const World& w, Replica& r) {
   if (!w.can_trap[r.epoch]) return false;
   bool has_hope = false;
-  for (i32 i : r.team.share(r.inside)) has_hope |= nearest_target(w, r, w.cell[w.live[i]]) != w.no_way_out;
+  for (i32 i : r.team.share(r.inside))
+    has_hope |= nearest_target(w, r, w.cell[w.live[i]]) != w.no_way_out;
   return !r.team.any(has_hope);
 }

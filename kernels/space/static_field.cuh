@@ -1,10 +1,17 @@
-// Walking distances to each person's target, and the speed that stairs allow on the way there.
+// The static floor field S: the walking distance from each cell to a target, which is an exit or a
+// door. Each target has its own field [paper], which gpusim/grid/ computes before the run. This
+// file also has the speed that stairs allow on the way there [ours].
 #pragma once
 #include "core/wide.cuh"
 #include "core/world.cuh"
 
-// The fall of a field from one cell to another. In a loop it jumps by `period` at the seam.
-template <class T> RULE T fall(const World& w, T from, T to) {
+// Rules clamp a gain in S to this, which keeps its product with a coupling within 32 bits.
+constexpr i32 LARGEST_GAIN = 16 * CELL - 1;
+
+// from - to, for two values of S: the distance gained. In a corridor that closes on itself, S jumps
+// by `period` at the seam, and that jump is taken out.
+template <class T>
+RULE T fall(const World& w, T from, T to) {
   const T drop = from - to;
   const i32 period = w.period;
   if (!period) return drop;
@@ -13,17 +20,22 @@ template <class T> RULE T fall(const World& w, T from, T to) {
 
 struct StaticField {
   const i32* distances;
-  RULE StaticField(const World& w, i32 target) : distances(opaque(w.distance + w.field_start[target])) {}
+  RULE StaticField(const World& w, i32 target)
+      : distances(opaque(w.distance + w.field_start[target])) {}
   RULE i32 at(i32 cell) const { return distances[cell]; }
 };
 
 // Where each target's field starts in `distance`.
-RULE Wide fields_of(const World& w, Wide targets, Mask mask) { return w.targets == 1 ? wide(0) : gather(w.field_start, targets, mask); }
+RULE Wide fields_of(const World& w, Wide targets, Mask mask) {
+  return w.targets == 1 ? wide(0) : gather(w.field_start, targets, mask);
+}
 
-// Cells a step. The target decides whether a stair is climbed or descended.
+// The person's speed in cells a step: on a stair, the lower of their own and the stair's. Their
+// target decides whether that is the stair's speed up or down.
 RULE i32 speed_on(const World& w, i32 person, i32 cell) {
   const i32 speed = w.speed[person];
   if (cell < w.first_stair_cell) return speed;
-  const i32 stair = w.stair_of[cell - w.first_stair_cell], climbs = w.climbs[w.target[person] * w.stairs + stair];
+  const i32 stair = w.stair_of[cell - w.first_stair_cell];
+  const i32 climbs = w.climbs[w.target[person] * w.stairs + stair];
   return min(speed, w.stair_speed[2 * (w.group_of[person] * w.stairs + stair) + climbs]);
 }

@@ -1,66 +1,69 @@
-// The weight-based ranking of the eight neighbours: V = w_pos p + w_den D + w_dir P.
+// The attraction V of each of a person's eight neighbouring cells, in the weight-based model.
 #pragma once
-#include "weights/crowding.cuh"
 #include "core/random.cuh"
 #include "space/static_field.cuh"
+#include "weights/attraction_traversal.cuh"
+#include "weights/crowding.cuh"
 
-constexpr i32 NO_HEADING = 8;
+constexpr i32 SCORE_BITS = 27;  // the fractional bits of V, which leave room for a tie-break
+constexpr i32 SCALE_BITS = 40;  // the extra fractional bits of weight / span
 
-// Adds weight * value / span to each score. With `rescale`, the span is that of the neighbours.
-RULE void add_term(const World& w, const i32* steps, i32 weight, i32 (&values)[8], i32 span, i32 (&scores)[8]) {
+// Adds weight * (value - the lowest value) / span to the score of each neighbour. The lowest value
+// is the same for all, so it does not affect their order. With `rescale`, the span is that of the
+// neighbours' own values, so that no term swamps the others [ours].
+RULE void add_term(const World& w, const i32* hops, i32 weight, i32 (&values)[8], i32 span,
+                   i32 (&scores)[8]) {
   i32 lowest = UNREACHABLE, highest = -UNREACHABLE;
-  UNROLL for (i32 d = 0; d < 8; ++d) {
-    if (steps[d]) lowest = min(lowest, values[d]), highest = max(highest, values[d]);
+  UNROLL
+  for (i32 d = 0; d < 8; ++d) {
+    if (!hops[d]) continue;
+    lowest = min(lowest, values[d]);
+    highest = max(highest, values[d]);
   }
   if (highest <= lowest) return;
-  const i64 scale = ((i64)weight << 40) / max(w.rescale ? 0 : span, highest - lowest);
-  UNROLL for (i32 d = 0; d < 8; ++d) scores[d] += steps[d] ? (i32)((values[d] - lowest) * scale >> 29) : 0;
+  constexpr i32 SURPLUS_BITS = FRACTION_BITS + SCALE_BITS - SCORE_BITS;
+  const i64 scale = ((i64)weight << SCALE_BITS) / max(w.rescale ? 0 : span, highest - lowest);
+  UNROLL
+  for (i32 d = 0; d < 8; ++d)
+    scores[d] += hops[d] ? (i32)((values[d] - lowest) * scale >> SURPLUS_BITS) : 0;
 }
 
-// Counts the others in sight by the direction of their last move, and returns how many have one.
-RULE i32 count_headings(const World& w, i32 person, i32 (&counts)[8]) {
-  u64 straight = 0, diagonal = 0;  // four 16-bit counters each, which stay in registers
-  SIGHT(w, far).each_cell(w.cell[person], [&](i32 cell) {
-    const i32 other = person_on(w, cell);
-    if (other < 0 || other == person) return;
-    const i32 heading = w.heading[other];
-    straight += (u64)(heading / 4 == 0) << 16 * (heading % 4);
-    diagonal += (u64)(heading / 4 == 1) << 16 * (heading % 4);
-  });
-  i32 total = 0;
-  UNROLL for (i32 d = 0; d < 8; ++d) total += counts[d] = (d < 4 ? straight : diagonal) >> 16 * (d % 4) & 0xffff;
-  return total;
-}
-
-// The directions in falling V, ties at random: four bits each, the best lowest, as 8 + direction.
-RULE u32 rank_neighbours(const World& w, i32 person, i32 densities, u32 word) {
+// Formula 7: V(k) = w_pos p(k) + w_den D(k) + w_dir P(k) [paper]. Adds V for each direction to
+// `scores`. The forms of the three terms are rebuilt from the paper's prose [ours].
+RULE void attractions(const World& w, i32 person, i32 density_span, i32 (&scores)[8]) {
+  enum Term { W_POS, W_DEN, W_DIR };
   const i32 cell = w.cell[person];
-  const i32* steps = steps_from(w, cell);
-  const i32* weights = w.weights + 9 * w.group_of[person] + 3 * w.has_seen[person];
-  i32 values[8], scores[8] = {};
-  if (weights[0]) {
+  const i32* hops = hops_from(w, cell);
+  const i32* weights =
+      w.weights + 9 * w.group_of[person] + 3 * w.has_seen[person];  // [group][3][3]
+  i32 values[8];
+  if (weights[W_POS]) {  // Formula 1: p = (p_max - S) / (p_max - p_min).
     const StaticField field(w, w.target[person]);
-    UNROLL for (i32 d = 0; d < 8; ++d) values[d] = clamp(fall(w, field.at(cell), field.at(cell + steps[d])), -4095, 4095);
-    add_term(w, steps, weights[0], values, w.longest_way, scores);
-  }
-  if (weights[1]) {
-    // Rescaled, a person's own share of the density would be enough to hold them off every wall.
-    UNROLL for (i32 d = 0; d < 8; ++d) {
-      values[d] = w.rescale * w.density_of_one[cell + steps[d]] - density_at(w, cell + steps[d]);
+    UNROLL
+    for (i32 d = 0; d < 8; ++d) {
+      values[d] =
+          clamp(fall(w, field.at(cell), field.at(cell + hops[d])), -LARGEST_GAIN, LARGEST_GAIN);
     }
-    add_term(w, steps, weights[1], values, densities, scores);
+    add_term(w, hops, weights[W_POS], values, w.longest_way, scores);
   }
-  if (weights[2]) {
+  if (weights[W_DEN]) {  // Formula 3: D = (rho_max - rho) / (rho_max - rho_min).
+    // With `rescale`, the person's own share of rho is left out. It is larger beside a wall, which
+    // would be enough to keep them away from every wall.
+    UNROLL
+    for (i32 d = 0; d < 8; ++d) {
+      values[d] = w.rescale * w.density_of_one[cell + hops[d]] - density_at(w, cell + hops[d]);
+    }
+    add_term(w, hops, weights[W_DEN], values, density_span, scores);
+  }
+  if (weights[W_DIR]) {  // Formula 8: P = the share of those in sight who last moved this way.
     const i32 in_sight = count_headings(w, person, values);
-    add_term(w, steps, weights[2], values, in_sight, scores);
+    add_term(w, hops, weights[W_DIR], values, in_sight, scores);
   }
+}
 
-  UNROLL for (i32 d = 0; d < 8; ++d) scores[d] = scores[d] << 3 | (d ^ (word & 7));
-  u32 ranking = 0;
-  UNROLL for (i32 d = 0; d < 8; ++d) {
-    i32 better = 0;
-    UNROLL for (i32 other = 0; other < 8; ++other) better += scores[other] > scores[d];
-    ranking |= (u32)(8 + d) << 4 * better;
-  }
-  return ranking;
+// The directions in falling V [paper], with ties broken at random.
+RULE u32 rank_neighbours(const World& w, i32 person, i32 density_span, u32 word) {
+  i32 scores[8] = {};
+  attractions(w, person, density_span, scores);
+  return sort_directions(scores, word);
 }
