@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def check_requests(settings: Settings) -> None:
-    from gpusim.results.measures import MEASURES, find_measure
+    from gpusim.results.quantities import PEOPLE, QUANTITIES, find_quantity
     from gpusim.studies.profiles import PROFILES
 
     for number, reference in enumerate(settings.references):
@@ -34,10 +34,9 @@ def check_requests(settings: Settings) -> None:
             f"row_references.{number} in the experiment: write it as "
             "{at: {model.mu: 0.3}, values: {SOURCE: FIGURE}}."
         )
-    known = [*(key + "NAME" * key.endswith("/") for key in MEASURES), "total", "first"]
+    known = [one.name.format("NAME") for one in QUANTITIES if one.listed and one.of != PEOPLE]
     for name in map(str, settings.columns):
-        is_time = name in ("total", "first") or name.startswith(("floor/", "group/", "line/"))
-        if not is_time and not find_measure(name):
+        if not find_quantity(name):
             raise InputError(f"columns: there is no measure '{name}'. {suggest(name, known)}")
     for name in map(str, settings.tables):
         if name not in PROFILES:
@@ -65,16 +64,16 @@ def warn_of_missing_columns(settings: Settings, results: "Results") -> None:
     for name in settings.columns:
         if not results.has(name):
             message = f"columns: a run of {results.config['model']['name']} here has no '{name}'."
-            if not settings.criticality and name.startswith(("time_in_jam", "jam_area")):
-                message += " Set criticality=true."
+            if remedy := results.unmeasured(name):
+                message += f" {remedy}"
             elif "/" in name:
                 message += f" {suggest(name, [*results.quantities, *results.measures])}"
             warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def print_run(settings: Settings, results: "Results", console: Console) -> None:
-    from gpusim.report.studies import print_measures, print_profile
-    from gpusim.report.terminal import print_summary
+    from gpusim.report.studies import print_profile
+    from gpusim.report.terminal import print_measures, print_summary
     from gpusim.studies.profiles import PROFILES
 
     if settings.description:

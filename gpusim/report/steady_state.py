@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from gpusim.report.rows import titled
 from gpusim.results.layout import escape
-from gpusim.results.measures import Estimate
+from gpusim.results.quantities import AREAS, Quantity
+from gpusim.stats.estimates import Estimate
 
 if TYPE_CHECKING:
     from gpusim.results.reader import Results
-
-AREA_HEADER = ["area", "m^2", "density, 1/m^2", "speed, m/s", "flow, 1/(m s)"]
-AREA_MEASURES = "density", "speed", "specific_flow"
 
 
 def time_limit(results: Results) -> float:
@@ -41,23 +40,35 @@ def duration_warnings(results: Results) -> Iterator[str]:
         )
 
 
+def area_measures(results: Results) -> list[Quantity]:
+    """Empty if no area was measured."""
+    return [one for one in results.stored if one.of == AREAS and not one.is_time]
+
+
 def area_estimates(results: Results) -> dict[str, list[Estimate]]:
-    """By area, in the order of AREA_MEASURES."""
+    """By area, in the order of `area_measures`."""
+    measures = area_measures(results)
     return {
-        name: [results.estimate(f"{kind}/{escape(name)}") for kind in AREA_MEASURES]
+        name: [results.estimate(one.name.format(escape(name))) for one in measures]
         for name in results.area_names
     }
 
 
-def area_table(results: Results) -> tuple[list[list[str]], str]:
-    """The rows under AREA_HEADER, and the note below them."""
+def area_header(results: Results) -> list[str]:
+    titles = (titled(one.heading or one.stem, one.unit) for one in area_measures(results))
+    return ["area", "m^2", *titles]
 
-    def figure(estimate: Estimate) -> str:
-        return "*" * (0 < estimate.known < results.replicas) + estimate.text(3)
+
+def area_table(results: Results) -> tuple[list[list[str]], str]:
+    """The rows under `area_header`, and the note below them."""
+
+    def figure(estimate: Estimate, quantity: Quantity) -> str:
+        digits = 3 if quantity.digits is None else quantity.digits
+        return "*" * (0 < estimate.known < results.replicas) + estimate.text(digits)
 
     found, warm_up = area_estimates(results), results.config["scenario"]["warm_up"]
-    sizes = zip(found, results.read("areas/size"), strict=True)
-    rows = [[name, f"{size:.2f}", *map(figure, found[name])] for name, size in sizes]
+    sizes, measures = zip(found, results.read("areas/size"), strict=True), area_measures(results)
+    rows = [[name, f"{size:.2f}", *map(figure, found[name], measures)] for name, size in sizes]
     note = f"Means ± their 95% confidence intervals, from {warm_up} s to each replica's end."
     if any(one.known < results.replicas for row in found.values() for one in row):
         note += (

@@ -7,9 +7,10 @@ from typing import Any
 from rich.cells import cell_len
 from rich.console import Console
 
+from gpusim.report.rows import digits_of, titled
 from gpusim.report.terminal import format_range, format_time, plain_text, print_table
-from gpusim.results.measures import find_measure, plus_minus, units_of
-from gpusim.results.reader import Results
+from gpusim.results.quantities import units_of
+from gpusim.stats.estimates import plus_minus
 from gpusim.stats.intervals import replicas_for_interval
 from gpusim.studies.profiles import Profile
 from gpusim.studies.sweep import REFERENCE, Sweep
@@ -29,19 +30,6 @@ def print_sweep(sweep: Sweep, console: Console) -> None:
     console.print()
     for note in sweep_notes(sweep, rows):
         console.print(plain_text(console, note), style="dim")
-
-
-def print_measures(
-    results: Results, console: Console, *, names: Sequence[str], references: Mapping[str, Any]
-) -> None:
-    """What would be this run's further columns in a sweep."""
-    rows = []
-    for name in filter(results.has, names):
-        estimate = results.estimate(name)
-        rows.append([_title(name), estimate.text(_digits(name)), f"{estimate.known:,}"])
-    rows += [[str(source), str(figure), ""] for source, figure in references.items()]
-    if rows:
-        print_table(console, ["measure", "mean ± 95% CI", "replicas"], rows)
 
 
 def print_profile(profile: Profile, console: Console) -> None:
@@ -83,7 +71,7 @@ def sweep_columns(sweep: Sweep, rows: Sequence[Mapping[str, Any]]) -> Iterator[C
     for name in sweep.measures:
         if any(row[f"{name}_replicas"] > 0 for row in rows):
             marks = ("*" * (0 < row[f"{name}_replicas"] < held(sweep, row)) for row in rows)
-            cells = zip(marks, means(name, _digits(name)), strict=True)
+            cells = zip(marks, means(name, digits_of(name)), strict=True)
             yield [_title(name), *map("".join, cells)]
     for name in sweep.columns:
         if name.startswith(REFERENCE):
@@ -189,9 +177,4 @@ def _percent(chance: float) -> str:
 
 
 def _title(name: str) -> str:
-    units = units_of(name)
-    return name if units == "1" else f"{name}, {units}"
-
-
-def _digits(name: str) -> int:
-    return 3 if find_measure(name) and units_of(name) not in ("s", "m^2") else 1
+    return titled(name, units_of(name))

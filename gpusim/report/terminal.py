@@ -14,8 +14,23 @@ from rich.text import Text
 
 from gpusim.base.errors import InputError
 from gpusim.report.precision import exceedance_line, precision_notes, precision_rows
-from gpusim.report.steady_state import AREA_HEADER, area_table, duration_line, duration_warnings
-from gpusim.results.layout import escape
+from gpusim.report.rows import (
+    TimeRow,
+    always_shown,
+    digits_of,
+    door_summary,
+    jammed_doors,
+    time_rows,
+    titled,
+)
+from gpusim.report.steady_state import (
+    area_header,
+    area_measures,
+    area_table,
+    duration_line,
+    duration_warnings,
+)
+from gpusim.results.quantities import units_of
 from gpusim.stats.intervals import replicas_for_interval
 
 if TYPE_CHECKING:
@@ -43,9 +58,10 @@ def print_summary(
     for warning in duration_warnings(results):
         console.print(warning, style="yellow")
     _print_times(results, console)
-    if results.area_names:
+    print_measures(results, console, names=always_shown(results), references={})
+    if area_measures(results):
         rows, note = area_table(results)
-        print_table(console, AREA_HEADER, rows)
+        print_table(console, area_header(results), rows)
         console.print(plain_text(console, note), style="dim")
 
     if precision := results.summary.get("precision"):
@@ -62,7 +78,7 @@ def print_summary(
     rows = [[name, "-" if math.isnan(share) else f"{share:.1%}"] for name, share in shares]
     if not results.duration or results.statistics("first").finished:
         print_table(console, ["exit", "share"], rows)
-    if "jam" in results.summary:
+    if results.has("time_in_jam"):
         _print_jams(results, console)
 
     if references:
@@ -78,41 +94,50 @@ def print_summary(
         print_table(console, ["seconds", "gpusim", *map(str, sources)], rows)
 
 
+def print_measures(
+    results: Results, console: Console, *, names: Sequence[str], references: Mapping[str, Any]
+) -> None:
+    """What would be this run's further columns in a sweep."""
+    rows = []
+    for name in filter(results.has, names):
+        estimate, title = results.estimate(name), titled(name, units_of(name))
+        rows.append([title, estimate.text(digits_of(name)), f"{estimate.known:,}"])
+    rows += [[str(source), str(figure), ""] for source, figure in references.items()]
+    if rows:
+        print_table(console, ["measure", "mean ± 95% CI", "replicas"], rows)
+
+
 def _print_times(results: Results, console: Console) -> None:
-    times = [(label, results.statistics(last), first) for label, last, first in _parts(results)]
+    times = time_rows(results, total="total")
     if results.duration:
-        times = [one for one in times if results.statistics(one[2]).finished]
-        if not any(time.finished for _, time, _ in times):
-            _print_first_times(results, console, [(label, first) for label, _, first in times])
+        times = [row for row in times if row.earliest.finished]
+        if not any(row.last.finished for row in times):
+            _print_first_times(console, times)
             return
     # The count of unfinished replicas takes the place of the first times: both do not fit.
     header = ["seconds", "mean", "sd", "range", "p95", "95% CI of p95"]
     header.append("unfinished" if results.unfinished else "first")
     rows = [
         [
-            label,
-            *_figures(time),
-            f"{time.unfinished:,}"
-            if results.unfinished
-            else format_time(results.statistics(first).mean),
+            row.label,
+            *_figures(row.last),
+            f"{row.last.unfinished:,}" if results.unfinished else format_time(row.first_mean),
         ]
-        for label, time, first in times
+        for row in times
     ]
     print_table(console, header, rows)
-    for note in _notes(results, [(label, time) for label, time, _ in times]):
+    for note in _notes(results, [(row.label, row.last) for row in times]):
         console.print(plain_text(console, note), style="yellow" if results.unfinished else "dim")
 
 
-def _print_first_times(results: Results, console: Console, parts: list[tuple[str, str]]) -> None:
-    times = ((label, results.statistics(first)) for label, first in parts)
-    if rows := [[label, format_time(one.mean), f"{one.finished:,}"] for label, one in times]:
+def _print_first_times(console: Console, times: Sequence[TimeRow]) -> None:
+    firsts = ((row.label, row.earliest) for row in times)
+    if rows := [[label, format_time(one.mean), f"{one.finished:,}"] for label, one in firsts]:
         print_table(console, ["seconds", "first person", "replicas"], rows)
 
 
 def _print_jams(results: Results, console: Console) -> None:
-    doors, time = results.summary["doors"], results.summary["jam"]["time"]
-    integral = doors["jam_integral"]["mean"]
-    worst = [door for door in (-integral).argsort(kind="stable")[:WORST_JAMS] if integral[door] > 0]
+    time = results.summary["jam"]["time"]
     columns = {
         "m^2 s": ("jam_integral", "mean"),
         "sd": ("jam_integral", "sd"),
@@ -124,9 +149,9 @@ def _print_jams(results: Results, console: Console) -> None:
     rows = [
         [
             results.door_names[door],
-            *(format_time(doors[name][of][door]) for name, of in columns.values()),
+            *(format_time(door_summary(results, name)[of][door]) for name, of in columns.values()),
         ]
-        for door in worst
+        for door in jammed_doors(results)[:WORST_JAMS]
     ]
     if rows:
         print_table(console, ["worst jams", *columns], rows)
@@ -138,15 +163,6 @@ def _print_jams(results: Results, console: Console) -> None:
     console.print(plain_text(console, f"{line}."))
     if results.unfinished:
         console.print(Text("Jams count unfinished replicas until they stopped."), style="yellow")
-
-
-def _parts(results: Results) -> Iterator[tuple[str, str, str]]:
-    """The label of each row, and the quantities of its last and its first time."""
-    yield "total", "total", "first"
-    kinds = {"floor": results.floor_names, "group": results.group_names, "line": results.line_names}
-    for kind, names in kinds.items():
-        for name in names:
-            yield f"{kind} {name}", f"{kind}/{escape(name)}", f"{kind}/{escape(name)}/first"
 
 
 def _figures(time: Statistics) -> Row:

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
-from functools import cache, cached_property, reduce
+from functools import cached_property, reduce
 from operator import getitem
 from pathlib import Path
 from typing import Any
@@ -17,18 +17,35 @@ from numpy.typing import NDArray
 
 from gpusim.base.errors import InputError, suggest
 from gpusim.results.exceedance import Exceedance, check_aset
-from gpusim.results.layout import FORMAT_VERSION, SWEEP_FILE, Quantity, escape, name_quantities
-from gpusim.results.measures import MEASURES, Estimate
-from gpusim.results.source import Source, not_a_result
-from gpusim.results.summary import Summary
+from gpusim.results.layout import SWEEP_FILE, UNKNOWN_ROWS, escape
+from gpusim.results.quantities import (
+    AREAS,
+    DOORS,
+    FLOORS,
+    GROUPS,
+    LINES,
+    PEOPLE,
+    QUANTITIES,
+    Column,
+    Parts,
+    Quantity,
+    find_quantity,
+)
+from gpusim.results.source import Source
+from gpusim.results.source import check_format as check_format
+from gpusim.results.source import read_dataset as read_dataset
+from gpusim.results.store import FileStore, Store, is_a_sweep
+from gpusim.stats.estimates import Estimate
 from gpusim.stats.times import Statistics
+
+_VALUES_AT_ONCE = 2**22
 
 
 def load(path: str | os.PathLike[str]) -> "Results":
     """Open a result file. Raises InputError if it is missing, damaged, foreign or too new."""
     path = checked_path(path)
     if os.path.isfile(path / SWEEP_FILE):  # noqa: PTH113 (pathlib's raises)
-        raise _is_a_sweep(path)
+        raise is_a_sweep(path)
     return Results(Source(path))
 
 
@@ -57,49 +74,42 @@ class Results:
     Names, config and the total time's statistics are read at once; all else on first use.
     """
 
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self.path: Path | None = source.path
-        with source.open() as file:
-            check_format(file, source.path)
-            if file.attrs.get("kind") == "sweep":
-                raise _is_a_sweep(source.path)
-            if (kind := file.attrs.get("kind")) in ("sensitivity", "calibration"):
-                raise InputError(
-                    f"{source.path} is a {kind} study, not a run. Read it with gpusim.load_{kind}."
-                )
-            self.door_names: list[str] = (
-                read_dataset(file["doors/names"]).tolist() if "doors" in file else []
+    def __init__(self, source: Source | Store) -> None:
+        self._store = store = FileStore(source) if isinstance(source, Source) else source
+        self.path: Path | None = store.path
+        with store.open() as datasets:
+            header = datasets.header()
+            self.gpusim_version, self.backend = header.gpusim_version, header.backend
+            self.seed, self.step_seconds = header.seed, header.step_seconds
+            self.config: dict[str, Any] = header.config
+            self.replicas = datasets.shape("evacuation_time")[0]
+            self._present = {one.dataset for one in QUANTITIES if one.dataset in datasets}
+            self._names: dict[Parts, list[str]] = {
+                parts: datasets.read(parts.names).tolist() if parts.names in datasets else []
+                for parts in {one.of for one in QUANTITIES if one.of and one.of != PEOPLE}
+            }
+            self.exit_names: list[str] = datasets.read("exit_names").tolist()
+            self.group_index: NDArray[np.int32] = datasets.read("group_index")
+            self.remarks: list[str] = datasets.read("remarks").tolist()
+            self.summary = datasets.summary()
+            self.people = _Folder(store, "people", datasets.paths("people"))
+            self._unknown: dict[str, list[list[int]]] = (
+                json.loads(datasets.read(UNKNOWN_ROWS, 0)) if UNKNOWN_ROWS in datasets else {}
             )
-            self.area_names: list[str] = (
-                read_dataset(file["areas/names"]).tolist() if "areas" in file else []
-            )
-            self._measures = dict(_name_measures(file))
-            self.measures = list(self._measures)
-            self.gpusim_version = str(file.attrs["gpusim_version"])
-            self.backend = str(file.attrs["backend"])
-            self.seed = int(file.attrs["seed"])
-            self.step_seconds = float(file.attrs["step_seconds"])
-            self.config: dict[str, Any] = json.loads(file.attrs["config"])
-            self.replicas = len(file["evacuation_time"])
-            self.exit_names: list[str] = read_dataset(file["exit_names"]).tolist()
-            self.floor_names: list[str] = read_dataset(file["floor_names"]).tolist()
-            self.group_names: list[str] = read_dataset(file["group_names"]).tolist()
-            self.line_names: list[str] = read_dataset(file["line_names"]).tolist()
-            self.group_index: NDArray[np.int32] = read_dataset(file["group_index"])
-            self.remarks: list[str] = read_dataset(file["remarks"]).tolist()
-            self.summary = self._read_summary(file)
-            self.unfinished = int(self.summary["unfinished"])
-            self.trapped = int(self.summary.get("trapped", 0))
-            shares = self.summary["exit_shares"].tolist()
-            self.exit_shares: dict[str, float] = dict(zip(self.exit_names, shares, strict=True))
-            self.lines = _Folder(source, "lines", self.line_names)
-            self.people = _Folder(source, "people", list(file.get("people", ())))
-        names = {"floor": self.floor_names, "group": self.group_names, "line": self.line_names}
-        self._quantities = dict(name_quantities(names))
+        self.floor_names: list[str] = self._names[FLOORS]
+        self.group_names: list[str] = self._names[GROUPS]
+        self.line_names: list[str] = self._names[LINES]
+        self.door_names: list[str] = self._names[DOORS]
+        self.area_names: list[str] = self._names[AREAS]
+        self.lines = _Folder(store, "lines", self.line_names)
+        self.unfinished = int(self.summary["unfinished"])
+        self.trapped = int(self.summary.get("trapped", 0))
+        shares = self.summary["exit_shares"].tolist()
+        self.exit_shares: dict[str, float] = dict(zip(self.exit_names, shares, strict=True))
 
-    def _read_summary(self, file: h5py.File) -> Mapping[str, Any]:
-        return Summary(self._source, file)
+    def __getstate__(self) -> dict[str, Any]:
+        """A record may hold a function that cannot be pickled, so a copy looks them up anew."""
+        return {name: value for name, value in vars(self).items() if name != "_columns"}
 
     def __repr__(self) -> str:
         return (
@@ -128,14 +138,55 @@ class Results:
         return self.config.get("scenario", {}).get("duration")
 
     @property
+    def stored(self) -> list[Quantity]:
+        """The records of the quantities whose datasets this result has."""
+        return [one for one in QUANTITIES if one.dataset in self._present]
+
+    def columns(self, quantity: Quantity) -> list[Column]:
+        """One for each of the quantity's floors, doors or other parts; none if it is of people."""
+        if quantity.of is None:
+            return [Column(quantity)]
+        parts = enumerate(self._names.get(quantity.of, ()))
+        return [Column(quantity, part, position) for position, part in parts]
+
+    @cached_property
+    def _columns(self) -> dict[str, Column]:
+        return {column.name: column for one in self.stored for column in self.columns(one)}
+
+    @property
     def quantities(self) -> list[str]:
-        """The names that `statistics` and `values` take."""
-        return list(self._quantities)
+        """The names of the times, which `statistics` and `values` take."""
+        return [name for name, one in self._columns.items() if one.quantity.is_time]
+
+    @property
+    def measures(self) -> list[str]:
+        """The names of the other quantities, which `estimate` and `values` take."""
+        listed = (item for item in self._columns.items() if item[1].quantity.listed)
+        return [name for name, one in listed if not one.quantity.is_time]
+
+    def column(self, name: str) -> Column:
+        """What a name stands for. Raises InputError, with the remedy, if the result lacks it."""
+        if found := self._find(name):
+            return found
+        if remedy := self.unmeasured(name):
+            raise InputError(f"'{name}' was not measured. {remedy}")
+        remedy = suggest(name, [*self.quantities, *self.measures])
+        raise InputError(f"There is no quantity '{name}'. {remedy}")
+
+    def unmeasured(self, name: str) -> str:
+        """The remedy if the name is of a quantity that this run did not measure, or else ""."""
+        quantity = find_quantity(name)
+        if quantity is None or quantity.dataset in self._present:
+            return ""
+        return quantity.remedy(self.config)
 
     def statistics(self, quantity: str = "total") -> Statistics:
         """Mean, percentiles and intervals of a quantity such as `total` or `floor/upper/first`."""
-        timing, column = self._find(quantity)
-        table = reduce(getitem, timing.summary.split("/")[1:], self.summary)
+        record, _, position = self.column(quantity)
+        if not record.is_time:
+            raise InputError(f"'{quantity}' is a measure. Use estimate('{quantity}').")
+        table = reduce(getitem, record.summary.split("/")[1:], self.summary)
+        column = () if position is None else position
         row = {one.name: np.asarray(table[one.name])[column].tolist() for one in fields(Statistics)}
         levels = self.summary["percentile_levels"].tolist()
         row["percentiles"] = dict(zip(levels, row["percentiles"], strict=True))
@@ -145,12 +196,22 @@ class Results:
 
     def values(self, quantity: str = "total") -> NDArray[np.float64]:
         """[replica]: a quantity's time, or one of `measures`; NaN where it cannot be told."""
-        if found := self._find_measure(quantity):
-            key, part = found
-            return MEASURES[key].values(self, part)
-        timing, column = self._find(quantity)
-        with self._source.open() as file:
-            return file[timing.dataset][(slice(None), *column)]
+        column = self.column(quantity)
+        blocks = (column.pick(self.rows(column.quantity, rows)) for rows in self.row_blocks())
+        # Copied one by one, since a column would keep its whole block in memory.
+        return np.concatenate([block.astype(np.float64) for block in blocks])
+
+    def rows(self, quantity: Quantity, rows: slice) -> NDArray[Any]:
+        """[replica] or [replica, part]: the values of a record in some replicas."""
+        values = self.read(quantity.dataset, rows)
+        values = quantity.of_rows(values) if quantity.of_rows else values
+        values = values / len(self.group_index) if quantity.per_person else values
+        # Replicas that were carried over from a file without the dataset have no value.
+        for start, stop in self._unknown.get(quantity.dataset, ()):
+            numbers = np.arange(*rows.indices(self.replicas))
+            values = values.astype(np.float64)
+            values[(start <= numbers) & (numbers < stop)] = np.nan
+        return values
 
     def estimate(self, name: str = "total") -> Estimate:
         """The mean of a quantity or a measure, with its confidence interval."""
@@ -172,52 +233,48 @@ class Results:
 
     def has(self, name: str) -> bool:
         """Whether `values` and `estimate` take this name."""
-        times = (*self._quantities, *map(unquote, self._quantities))
-        return name in times or self._find_measure(name) is not None
+        return self._find(name) is not None
+
+    def has_dataset(self, dataset: str) -> bool:
+        """Whether `read` takes this path."""
+        with self._store.open() as datasets:
+            return dataset in datasets
 
     def read(self, dataset: str, rows: int | slice | None = None) -> Any:
         """Any dataset of the file, or some rows of one that is too large for memory."""
-        with self._source.open() as file:
-            if not isinstance(file.get(dataset), h5py.Dataset):
-                known: list[str] = []
-                file.visit(known.append)
-                known = [path for path in known if isinstance(file[path], h5py.Dataset)]
-                raise InputError(f"There is no dataset '{dataset}'. {suggest(dataset, known)}")
-            if rows is not None and not file[dataset].shape:
+        with self._store.open() as datasets:
+            if dataset not in datasets:
+                remedy = suggest(dataset, datasets.paths())
+                raise InputError(f"There is no dataset '{dataset}'. {remedy}")
+            if rows is not None and not datasets.shape(dataset):
                 raise InputError(f"'{dataset}' is one value and has no rows. Leave `rows` out.")
             if isinstance(rows, slice) and rows.step is not None and rows.step < 1:
                 raise InputError(f"rows: the step must be 1 or more, not {rows.step}.")
-            return read_dataset(file[dataset], () if rows is None else rows)
+            return datasets.read(dataset, () if rows is None else rows)
 
-    def _find_measure(self, name: str) -> tuple[str, int | None] | None:
-        unescaped = (found for key, found in self._measures.items() if unquote(key) == name)
-        return self._measures.get(name) or next(unescaped, None)
+    def row_blocks(self) -> Iterator[slice]:
+        """Ranges of replicas whose rows of people or of parts fit in memory."""
+        widest = max(len(self.group_index), *map(len, self._names.values()))
+        size = max(1, _VALUES_AT_ONCE // widest)
+        return (slice(first, first + size) for first in range(0, self.replicas, size))
 
-    def _find(self, quantity: str) -> Quantity:
-        if quantity in self._quantities:
-            return self._quantities[quantity]
-        for name, found in self._quantities.items():
-            if unquote(name) == quantity:
-                return found
-        if self._find_measure(quantity):
-            raise InputError(f"'{quantity}' is a measure. Use estimate('{quantity}').")
-        if "jam" not in self.summary and quantity.startswith(("time_in_jam", "jam_area")):
-            raise InputError(f"'{quantity}' was not measured. Run with criticality=true.")
-        remedy = suggest(quantity, [*self.quantities, *self.measures])
-        raise InputError(f"There is no quantity '{quantity}'. {remedy}")
+    def _find(self, name: str) -> Column | None:
+        """A part's name may be escaped, or as the user wrote it."""
+        unescaped = (one for key, one in self._columns.items() if unquote(key) == name)
+        return self._columns.get(name) or next(unescaped, None)
 
 
 class _Folder(Mapping[str, NDArray[Any]]):
-    """The datasets of an HDF5 group by their unescaped names, each read when asked for."""
+    """The datasets of a folder by their unescaped names, each read when asked for."""
 
-    def __init__(self, source: Source, folder: str, names: list[str]) -> None:
-        self._source, self._folder, self._names = source, folder, names
+    def __init__(self, store: Store, folder: str, names: list[str]) -> None:
+        self._store, self._folder, self._names = store, folder, names
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name not in self._names:
             raise KeyError(name)
-        with self._source.open() as file:
-            return read_dataset(file[self._folder][escape(name)])
+        with self._store.open() as datasets:
+            return datasets.read(f"{self._folder}/{escape(name)}")
 
     def __contains__(self, name: object) -> bool:
         return name in self._names
@@ -230,36 +287,3 @@ class _Folder(Mapping[str, NDArray[Any]]):
 
     def __repr__(self) -> str:
         return f"<{self._folder}: {self._names}>"
-
-
-def _name_measures(file: h5py.File) -> Iterator[tuple[str, tuple[str, int | None]]]:
-    """Each measure that the file has, with its key in MEASURES and its column."""
-    names_in = cache(lambda path: read_dataset(file[path]).tolist())
-    for key in (key for key, measure in MEASURES.items() if measure.dataset in file):
-        if key.endswith("/"):
-            names = enumerate(names_in(MEASURES[key].columns))
-            yield from ((key + escape(name), (key, column)) for column, name in names)
-        else:
-            yield key, (key, None)
-
-
-def _is_a_sweep(path: Path | None) -> InputError:
-    return InputError(
-        f"{path} is a sweep. Read its table with gpusim.load_sweep, "
-        "or give the results.h5 of one point."
-    )
-
-
-def check_format(file: h5py.File, path: Path | None) -> None:
-    version = file.attrs.get("format_version")
-    if not isinstance(version, np.integer) or "gpusim_version" not in file.attrs:
-        raise not_a_result(path)
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format {version}, from gpusim {file.attrs['gpusim_version']}; "
-            f"this gpusim reads up to format {FORMAT_VERSION}. Upgrade gpusim."
-        )
-
-
-def read_dataset(dataset: h5py.Dataset, rows: int | slice | tuple[()] = ()) -> Any:
-    return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[rows]

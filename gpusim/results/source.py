@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any, Self
 
 import h5py
+import numpy as np
 
 from gpusim.base.errors import InputError
-from gpusim.results.layout import JOURNAL_SUFFIX
+from gpusim.results.layout import FORMAT_VERSION, JOURNAL_SUFFIX
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _IN_MEMORY_BYTES = 2**24
@@ -69,6 +70,21 @@ class Source:
 
 def not_a_result(path: Path | None) -> InputError:
     return InputError(f"{path} is not a gpusim result file. Give the .h5 file that a run wrote.")
+
+
+def check_format(file: h5py.File, path: Path | None) -> None:
+    version = file.attrs.get("format_version")
+    if not isinstance(version, np.integer) or "gpusim_version" not in file.attrs:
+        raise not_a_result(path)
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format {version}, from gpusim {file.attrs['gpusim_version']}; "
+            f"this gpusim reads up to format {FORMAT_VERSION}. Upgrade gpusim."
+        )
+
+
+def read_dataset(dataset: h5py.Dataset, rows: int | slice | tuple[()] = ()) -> Any:
+    return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[rows]
 
 
 def _stamp(path: Path) -> tuple[int, int, int]:

@@ -2,22 +2,22 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
+from functools import reduce
+from operator import getitem
 from typing import Any
 from urllib.parse import unquote
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.results.layout import escape, name_quantities
-from gpusim.results.measures import MEASURES, units_of
+from gpusim.results.layout import escape
+from gpusim.results.quantities import AREAS, DOORS, PEOPLE, Parts, Quantity
 from gpusim.results.reader import Results
 
 Block = dict[str, Any]  # columns of equal length
 Blocks = Iterator[Block]
 _ROWS_AT_ONCE = 2**15
 _TIMES = ("finished", "unfinished", "absent", "mean", "mean_interval", "sd", "min", "max")
-_DOOR_FIGURES = ("count", "flow", "jam_area", "jam_peak", "jam_integral", "jam_duration")
-_AREA_FIGURES = ("density", "speed", "specific_flow")
 
 
 class Tables:
@@ -28,37 +28,32 @@ class Tables:
 
     def replicas(self) -> Blocks:
         results = self._results
-        names = {"floor": results.floor_names, "group": results.group_names}
-        quantities = dict(name_quantities(names | {"line": results.line_names}))
-        labels = _labels(list(quantities))
-        measures = {key: one for key, one in MEASURES.items() if key in results.measures}
+        times = [results.column(name) for name in results.quantities]
+        # A time of the whole building goes by its dataset's name, which says more than `total`.
+        labels = zip(_labels(results.quantities), times, strict=True)
+        columns = {label if one.part else one.quantity.dataset: one for label, one in labels}
+        columns |= {one.name: results.column(one.name) for one in self._measures(None)}
+        columns = {label: one for label, one in columns.items() if one.quantity.exported}
         for rows, numbers in self._blocks(max(len(results.group_index) // 32, 1)):
-            datasets = {one.timing.dataset for one in quantities.values()}
-            times = {dataset: results.read(dataset, rows) for dataset in datasets}
+            records = {one.quantity for one in columns.values()}
+            values = {record: results.rows(record, rows) for record in records}
             block = {
                 "replica": numbers,
                 "still_inside": np.isnan(results.read("exit_time", rows)).sum(axis=1),
                 "trapped": results.read("trapped", rows),
             }
-            for label, (timing, column) in zip(labels, quantities.values(), strict=True):
-                values = times[timing.dataset][(slice(None), *column)]
-                block[label if timing.kind else timing.dataset] = values
-            for key, measure in measures.items():
-                block[key] = measure.of_rows(results.read(measure.dataset, rows))
+            for label, column in columns.items():
+                block[label] = column.pick(values[column.quantity]).astype(np.float64)
             yield block
 
     def people(self) -> Blocks:
         results, people = self._results, len(self._results.group_index)
         datasets = {"exit_time": "exit_time"}
         datasets |= {f"line/{name}": f"lines/{escape(name)}" for name in results.line_names}
-        if results.has("time_in_jam"):
-            datasets["time_in_jam"] = "jam/person_time"
-        if results.has("impatient_share"):
-            datasets["impatient_at_start"] = "game/impatient_at_start"
-        datasets |= {name: f"people/{name}" for name in results.people}
+        measured = self._measures(PEOPLE)
+        drawn = {name: f"people/{name}" for name in results.people}
         groups = np.array(results.group_names, object)[results.group_index]
         exits = np.array([*results.exit_names, ""], object)
-        layers = results.read("grid/layer_names")
         for rows, numbers in self._blocks(people):
             block = {
                 "replica": numbers.repeat(people),
@@ -67,8 +62,10 @@ class Tables:
                 "exit": exits[results.read("exit_index", rows).ravel()],
             }
             block |= {name: results.read(path, rows).ravel() for name, path in datasets.items()}
+            block |= {one.name: results.rows(one, rows).ravel() for one in measured}
+            block |= {name: results.read(path, rows).ravel() for name, path in drawn.items()}
             if "start_layer" in block:
-                block["start_layer"] = layers[block["start_layer"]]
+                block["start_layer"] = results.read("grid/layer_names")[block["start_layer"]]
             yield block
 
     def summary(self) -> Blocks:
@@ -80,10 +77,9 @@ class Tables:
 
     def measures(self) -> Blocks:
         results = self._results
-        names = [name for name in results.measures if name in MEASURES]  # `doors` has the rest
-        for name in names:
-            estimate = asdict(results.estimate(name))
-            block = {"measure": [name], "units": [units_of(name)]}
+        for one in self._measures(None):
+            estimate = asdict(results.estimate(one.name))
+            block = {"measure": [one.name], "units": [one.unit]}
             yield block | _flat({key: [value] for key, value in estimate.items()})
 
     def egress(self) -> Blocks:
@@ -97,40 +93,35 @@ class Tables:
 
     def doors(self) -> Blocks:
         results = self._results
+        if not (measures := self._measures(DOORS)):
+            return
         block: Block = {"door": results.door_names}
         block |= {name: results.read(f"doors/{name}") for name in ("kind", "floor", "width")}
         block["x"], block["y"] = results.read("doors/position").T
-        for name in self._door_figures():
-            spread = results.summary["doors"][name]
+        for one in measures:
+            spread = self._spread(one)
             spread = _flat({key: spread[key] for key in ("known", "mean", "mean_interval", "sd")})
-            block |= {f"{name}_{key}": values for key, values in spread.items()}
+            block |= {f"{one.stem}_{key}": values for key, values in spread.items()}
         yield block
 
     def door_replicas(self) -> Blocks:
-        results, doors = self._results, np.array(self._results.door_names, object)
-        for rows, numbers in self._blocks(len(doors)):
-            block = {"replica": numbers.repeat(len(doors)), "door": np.tile(doors, len(numbers))}
-            figures = self._door_figures()
-            yield block | {name: results.read(f"doors/{name}", rows).ravel() for name in figures}
+        return self._by_part(DOORS, self._results.door_names)
 
     def areas(self) -> Blocks:
         results = self._results
-        for column, name in enumerate(results.area_names):
-            block = {"area": [name], "size": [results.read("areas/size")[column]]}
-            for kind in _AREA_FIGURES:
-                spread = asdict(results.estimate(f"{kind}/{escape(name)}"))
-                block |= _flat({f"{kind}_{key}": [value] for key, value in spread.items()})
-            yield block
+        if not (measures := self._measures(AREAS)):
+            return
+        block: Block = {"area": results.area_names, "size": results.read("areas/size")}
+        for one in measures:
+            block |= _flat({f"{one.stem}_{key}": it for key, it in self._estimates(one).items()})
+        yield block
 
     def area_replicas(self) -> Blocks:
-        results, areas = self._results, np.array(self._results.area_names, object)
-        for rows, numbers in self._blocks(len(areas)) if len(areas) else ():
-            block = {"replica": numbers.repeat(len(areas)), "area": np.tile(areas, len(numbers))}
-            yield block | {key: results.read(f"areas/{key}", rows).ravel() for key in _AREA_FIGURES}
+        return self._by_part(AREAS, self._results.area_names)
 
     def jam_curve(self) -> Blocks:
         results = self._results
-        if not results.has("jam_area"):
+        if not results.has_dataset("jam/curve/time"):
             return
         time = results.read("jam/curve/time")
         curves = {key: results.read(f"jam/curve/{key}") for key in ("mean", "mean_interval", "sd")}
@@ -138,8 +129,31 @@ class Tables:
             spread = _flat({key: values[:, door] for key, values in curves.items()})
             yield {"door": [name] * len(time), "time": time} | spread
 
-    def _door_figures(self) -> list[str]:
-        return [name for name in _DOOR_FIGURES if name in self._results.summary["doors"]]
+    def _measures(self, parts: Parts | None) -> list[Quantity]:
+        """Of doors, those that need no switch come first, and so keep their places without it."""
+        stored = self._results.stored
+        found = [one for one in stored if one.of == parts and one.exported and not one.is_time]
+        return sorted(found, key=lambda one: parts == DOORS and one.needs is not None)
+
+    def _by_part(self, parts: Parts, names: list[str]) -> Blocks:
+        """A line for each replica and part."""
+        if not (measures := self._measures(parts)):
+            return
+        for rows, numbers in self._blocks(len(names)):
+            block = {"replica": numbers.repeat(len(names))}
+            block[parts.kind] = np.tile(np.array(names, object), len(numbers))
+            yield block | {one.stem: self._results.rows(one, rows).ravel() for one in measures}
+
+    def _spread(self, quantity: Quantity) -> Any:
+        """For each part. The summary holds it, unless the values are derived from the dataset."""
+        if quantity.of_rows or quantity.per_person:
+            return self._estimates(quantity)
+        return reduce(getitem, quantity.dataset.split("/"), self._results.summary)
+
+    def _estimates(self, quantity: Quantity) -> Block:
+        results = self._results
+        found = [asdict(results.estimate(one.name)) for one in results.columns(quantity)]
+        return {key: [one[key] for one in found] for key in found[0]}
 
     def _times(self, table: Block) -> Block:
         levels = self._results.summary["percentile_levels"].tolist()
@@ -165,6 +179,20 @@ TABLES: dict[str, Callable[[Tables], Blocks]] = {
 }
 # Only a scenario with measuring areas has these.
 AREA_TABLES = {table.__name__: table for table in (Tables.areas, Tables.area_replicas)}
+# A quantity of each table that a result may lack. Its record tells the remedy.
+_OPTIONAL = {
+    "doors": "count/",
+    "door_replicas": "count/",
+    "jam_curve": "jam_area/",
+    "areas": "density/",
+    "area_replicas": "density/",
+}
+
+
+def unmeasured_tables(results: Results) -> dict[str, str]:
+    """The tables that would be empty, each with the remedy."""
+    remedies = {table: results.unmeasured(name) for table, name in _OPTIONAL.items()}
+    return {table: remedy for table, remedy in remedies.items() if remedy}
 
 
 def _flat(block: Block) -> Block:

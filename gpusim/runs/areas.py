@@ -11,6 +11,7 @@ import numpy as np
 from gpusim.base.constants import CELL_SIZE
 from gpusim.grid.cells import DISTANCE_UNIT
 from gpusim.results.layout import Dataset
+from gpusim.results.quantities import quantity_dataset
 from gpusim.simulation.batch import Batch
 
 if TYPE_CHECKING:
@@ -25,11 +26,11 @@ def areas(simulation: Simulation) -> Iterator[Dataset]:
 
 def figures(simulation: Simulation, batch: Batch) -> Iterator[Dataset]:
     """Edie's definitions: time spent and way made in an area, over its size and the time."""
-    if not simulation.areas:
+    if not simulation.areas or "area_presence" not in batch.rows:
         return
     presence, seconds = batch.rows["area_presence"], batch.rows["area_seconds"][:, None]
     progress = batch.rows["area_progress"] * (CELL_SIZE / DISTANCE_UNIT)
     extent = np.where(seconds, seconds, np.nan) * [one.size for one in simulation.areas]
-    yield Dataset("areas/density", presence / extent, "1/m^2")
-    yield Dataset("areas/speed", progress / np.where(presence, presence, np.nan), "m/s")
-    yield Dataset("areas/specific_flow", progress / extent, "1/(m s)")
+    yield quantity_dataset("areas/density", presence / extent)
+    yield quantity_dataset("areas/speed", progress / np.where(presence, presence, np.nan))
+    yield quantity_dataset("areas/specific_flow", progress / extent)

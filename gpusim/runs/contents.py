@@ -13,10 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusim.base.constants import CELL_SIZE
-from gpusim.results.layout import TIMINGS, Dataset, escape
+from gpusim.results.layout import Dataset, escape
+from gpusim.results.quantities import QUANTITIES, quantity_dataset
 from gpusim.runs import areas, jams
 from gpusim.runs.tally import Tally
 from gpusim.runs.timings import Steps, egress_counts
+from gpusim.scenario.attributes import personal_attributes
 from gpusim.simulation.batch import Batch
 from gpusim.stats.times import PERCENTILES, Statistics, to_seconds
 
@@ -54,8 +56,8 @@ def _grid(simulation: Simulation) -> Datasets:
 
 
 def _timings(simulation: Simulation, batch: Batch, timings: Mapping[str, Steps]) -> Datasets:
-    for name in (timing.dataset for timing in TIMINGS):
-        yield Dataset(name, to_seconds(timings[name], simulation.step_seconds), "s")
+    for path in (one.dataset for one in QUANTITIES if one.is_time and one.dataset in timings):
+        yield quantity_dataset(path, to_seconds(timings[path], simulation.step_seconds))
 
 
 def _passages(simulation: Simulation, batch: Batch, timings: Mapping[str, Steps]) -> Datasets:
@@ -76,16 +78,17 @@ def _people(simulation: Simulation, batch: Batch, timings: Mapping[str, Steps]) 
     yield Dataset("people/start_x", position[..., 0], "m")
     yield Dataset("people/start_y", position[..., 1], "m")
     yield Dataset("people/start_layer", simulation.grid.layer_of(cells).astype(np.int32), "1")
-    yield Dataset("people/speed", batch.rows["drawn_speed"], "m/s")
-    yield Dataset("people/reaction_time", batch.rows["drawn_reaction_time"], "s")
+    for attribute in personal_attributes():
+        if (drawn := batch.rows.get(f"drawn_{attribute.key}")) is not None:
+            yield Dataset(f"people/{attribute.key}", drawn, attribute.range.unit)
 
 
 def _statistics(simulation: Simulation, tally: Tally) -> Datasets:
     yield Dataset("summary/percentile_levels", PERCENTILES, "%")
-    for timing in TIMINGS:
-        columns = tally.histograms[timing.dataset].statistics(simulation.step_seconds)
-        for path, values, units in _tabulate(timing.summary, columns):
-            yield Dataset(path, values if timing.kind else np.asarray(values)[0], units)
+    for time in (one for one in QUANTITIES if one.is_time and one.dataset in tally.histograms):
+        columns = tally.histograms[time.dataset].statistics(simulation.step_seconds)
+        for path, values, units in _tabulate(time.summary, columns):
+            yield Dataset(path, values if time.of else np.asarray(values)[0], units)
 
 
 def _egress_curve(simulation: Simulation, tally: Tally) -> Datasets:

@@ -1,19 +1,18 @@
 """Results without a file, for studies that need thousands of small runs.
 
-The writer's own functions make the datasets and the reader's own read them, so a new measure
+The writer's own functions make the datasets and the reader's own read them, so a new quantity
 needs nothing here. Only the summary is left out, which is most of the cost of a small file.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, Self
 
 import numpy as np
 
 from gpusim.engine import Backend, Simulation, run_batches
-from gpusim.results.layout import FORMAT_VERSION, Dataset
+from gpusim.results.layout import Dataset
 from gpusim.results.reader import Results
+from gpusim.results.store import Header, MemoryStore
 from gpusim.runs import contents
 from gpusim.runs.timings import Stopwatch
 
@@ -29,37 +28,21 @@ class MemoryResults(Results):
         *,
         batch_size: int | None = None,
     ) -> None:
-        self._tree = tree = _Tree()
-        tree.attrs = {
-            "format_version": np.int64(FORMAT_VERSION),
-            "gpusim_version": "",
-            "backend": backend.name,
-            "seed": simulation.seed,
-            "first_replica": replicas.start,
-            "step_seconds": simulation.step_seconds,
-            "config": "{}",
-        }
-        for source in contents.BEFORE_THE_RUN:
-            for dataset in source(simulation):
-                tree.store(dataset.path, dataset.values)
+        header = Header("", backend.name, simulation.seed, float(simulation.step_seconds), {})
+        before = (one for source in contents.BEFORE_THE_RUN for one in source(simulation))
+        arrays = {dataset.path: np.asarray(dataset.values) for dataset in before}
         parts = defaultdict(list)
         for dataset in _rows(simulation, backend, replicas, batch_size):
             parts[dataset.path].append(dataset.values)
-        for path, rows in parts.items():
-            tree.store(path, np.concatenate(rows))
-        unfinished = np.isnan(tree["evacuation_time"]).sum()
-        tree.store("remarks", [])
-        tree.store("summary/mean", np.mean(tree["evacuation_time"]))
-        tree.store("summary/unfinished", 0 if simulation.scenario.duration else unfinished)
-        tree.store("summary/trapped", tree["trapped"].sum())
-        tree.store("summary/exit_shares", np.full(len(tree["exit_names"]), np.nan))
-        super().__init__(tree)  # type: ignore[arg-type]
-
-    def _read_summary(self, file: Any) -> dict[str, Any]:
-        return file["summary"]
-
-    def read(self, dataset: str, rows: int | slice | None = None) -> Any:
-        return self._tree[dataset][() if rows is None else rows]
+        arrays |= {path: np.concatenate(rows) for path, rows in parts.items()}
+        times = arrays["evacuation_time"]
+        summary = {
+            "mean": times.mean(),
+            "unfinished": 0 if simulation.scenario.duration else np.isnan(times).sum(),
+            "trapped": arrays["trapped"].sum(),
+            "exit_shares": np.full(len(arrays["exit_names"]), np.nan),
+        }
+        super().__init__(MemoryStore(header, {**arrays, "remarks": []}, summary))
 
 
 def _rows(
@@ -71,22 +54,3 @@ def _rows(
         for rows_of in contents.FOR_EACH_BATCH:
             yield from rows_of(simulation, batch, timings)
         yield from contents.figures(simulation, batch)
-
-
-class _Tree(dict[str, Any]):
-    """Arrays under their paths. It stands in for the reader's source and for the file in it."""
-
-    path = None
-    attrs: dict[str, Any]
-
-    def store(self, path: str, values: Any) -> None:
-        values = np.asarray(values)
-        # Text loses h5py's mark, or the reader would try to decode it.
-        self[path] = np.array(values.tolist(), object) if values.dtype == object else values
-        folder, _, rest = path.partition("/")
-        if rest:
-            self.setdefault(folder, _Tree()).store(rest, values)
-
-    @contextmanager
-    def open(self) -> Iterator[Self]:
-        yield self

@@ -11,10 +11,11 @@ import numpy as np
 
 from gpusim.base.constants import CELL_SIZE
 from gpusim.results.layout import Dataset, escape
+from gpusim.results.quantities import quantity_dataset
 from gpusim.rules.measure.criticality import PRESENCE_UNIT, TILE_SIDE, tiles_of
-from gpusim.runs.moments import spread
 from gpusim.runs.tally import Tally
 from gpusim.simulation.batch import Batch
+from gpusim.stats.estimates import spread
 
 if TYPE_CHECKING:
     from gpusim.engine import Simulation
@@ -54,28 +55,31 @@ def _distinct(names: list[str]) -> list[str]:
 
 
 def figures(simulation: Simulation, batch: Batch) -> Iterator[Dataset]:
+    """Those that the model has counted."""
     rows = batch.rows
-    passages = rows["door_count"]
-    span = (rows["door_last_step"] - rows["door_first_step"]) * simulation.step_seconds
-    yield Dataset("route_changes", rows["route_changes"], "1")
-    yield Dataset("doors/count", passages, "1")
-    yield Dataset("doors/flow", (passages - 1) / np.where(span > 0, span, np.nan), "1/s")
-    if not simulation.criticality:
+    if "route_changes" in rows:
+        yield quantity_dataset("route_changes", rows["route_changes"])
+    if "door_count" in rows:
+        passages = rows["door_count"]
+        span = (rows["door_last_step"] - rows["door_first_step"]) * simulation.step_seconds
+        yield quantity_dataset("doors/count", passages)
+        yield quantity_dataset("doors/flow", (passages - 1) / np.where(span > 0, span, np.nan))
+    if not simulation.criticality or "jam_time" not in rows:
         return
     # A replica that was stopped before its first step had no jam.
     seconds = np.maximum(batch.steps(), 1) * simulation.step_seconds
     integral = rows["jam_integral"] * PERSON_AREA
-    yield Dataset("jam/person_time", rows["jam_time"], "s")
-    yield Dataset("jam/time", rows["jam_time"].sum(axis=1) / simulation.people, "s")
-    yield Dataset("jam/area", rows["jam_integral"].sum(axis=1) * PERSON_AREA / seconds, "m^2")
-    yield Dataset("doors/jam_area", integral / seconds[:, None], "m^2")
-    yield Dataset("doors/jam_peak", rows["jam_peak"] * PERSON_AREA, "m^2")
-    yield Dataset("doors/jam_integral", integral, "m^2 s")
-    yield Dataset("doors/jam_duration", rows["jam_duration"], "s")
+    yield quantity_dataset("jam/person_time", rows["jam_time"])
+    yield quantity_dataset("jam/time", rows["jam_time"].sum(axis=1) / simulation.people)
+    yield quantity_dataset("jam/area", rows["jam_integral"].sum(axis=1) * PERSON_AREA / seconds)
+    yield quantity_dataset("doors/jam_area", integral / seconds[:, None])
+    yield quantity_dataset("doors/jam_peak", rows["jam_peak"] * PERSON_AREA)
+    yield quantity_dataset("doors/jam_integral", integral)
+    yield quantity_dataset("doors/jam_duration", rows["jam_duration"])
 
 
 def curves(simulation: Simulation, tally: Tally) -> Iterator[Dataset]:
-    if not simulation.criticality:
+    if not simulation.criticality or "jam_series" not in tally.totals:
         return
     sums = tally.totals["jam_series"]
     every = float(simulation.layout.numbers["seconds_a_sample"])
@@ -86,7 +90,7 @@ def curves(simulation: Simulation, tally: Tally) -> Iterator[Dataset]:
 
 def maps(simulation: Simulation, tally: Tally) -> Iterator[Dataset]:
     """Each layer's tiles as [row, column], cut to where people can walk. NaN is no floor."""
-    if not simulation.criticality:
+    if not simulation.criticality or "tile_sums" not in tally.totals:
         return
     grid, sums = simulation.grid, tally.totals["tile_sums"]
     tile_of, places = tiles_of(grid)

@@ -4,23 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from gpusim.results.layout import Dataset
-from gpusim.stats.intervals import student_factor
-
-Spread = dict[str, NDArray[np.float64]]  # mean, sd and mean_interval
-
-
-def spread(known: ArrayLike, total: NDArray[Any], squares: NDArray[Any]) -> Spread:
-    """From the number of values, their sum and the sum of their squares. NaN if too few."""
-    known = np.asarray(known)
-    counts, places = np.unique(known, return_inverse=True)
-    factors = np.array([student_factor(n - 1) if n > 1 else np.nan for n in counts.tolist()])
-    mean = total / np.where(known > 0, known, np.nan)
-    sd = np.sqrt(np.maximum(squares - total * mean, 0) / np.where(known > 1, known - 1, np.nan))
-    margin = factors[places].reshape(known.shape) * sd / np.sqrt(np.maximum(known, 1))
-    return {"mean": mean, "sd": sd, "mean_interval": np.stack([mean - margin, mean + margin], -1)}
+from gpusim.stats.estimates import spread
 
 
 class Moments:

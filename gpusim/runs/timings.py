@@ -41,7 +41,7 @@ class Stopwatch:
         ]
 
     def read(self, batch: Batch) -> dict[str, Steps]:
-        """Steps [replica, ...] under the dataset names of `layout.TIMINGS`, and `egress`."""
+        """Steps [replica, ...] under the datasets of the times in `QUANTITIES`, and `egress`."""
         rows = batch.rows
         inside = rows["exit_step"] == NEVER
         left = np.where(inside, PENDING, rows["exit_step"])

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpusim.base.errors import InputError
-from gpusim.results.measures import Estimate, Values, row_blocks
 from gpusim.results.reader import Results
+from gpusim.stats.estimates import Estimate, Values
 
 BAND_WIDTH = 0.8  # m
 
@@ -37,7 +37,7 @@ def impatience_by_distance(results: Results) -> Profile:
         raise InputError("it needs store_people=true.")
     people: dict[int, int] = {}
     shares: dict[int, list[Values]] = {}
-    for rows in row_blocks(results):
+    for rows in results.row_blocks():
         impatient = results.read("game/impatient_at_start", rows) == 1
         # Rounded, since many cells lie exactly on a band's edge.
         bands = np.floor((_distance_from_exit(results, rows) / BAND_WIDTH).round(6))

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.results.measures import Estimate, Values, units_of
+from gpusim.results.quantities import units_of
 from gpusim.results.reader import Results, load
-from gpusim.stats.intervals import student_factor
+from gpusim.stats.estimates import Estimate, Values, paired_difference, unpaired_difference
 
 REFERENCE = "reference/"
 Cell = tuple[str, Any, str]  # its column, its value and its units
@@ -114,35 +114,17 @@ def _cells(number: int, point: SweepPoint, folder: Path, first: _Baseline) -> It
         if results.config.get("precision"):
             yield "precision_met", int(results.summary["precision"]["met"]), "1"
         yield "paired", int(paired), "1"
+        difference_of = paired_difference if paired else unpaired_difference
         for name, values in _values(results, list(first.values)[1:]).items():
             units = units_of(name)
             prefix = "" if name == "total" else f"{name}_"
             if prefix:
                 yield from _estimate(name, Estimate.of(values), units)
-            difference = (_paired if paired else _unpaired)(values, first.values[name])
+            difference = difference_of(values, first.values[name])
             yield from _estimate(f"{prefix}difference", difference, units)
         yield from ((f"{REFERENCE}{name}", one, "") for name, one in point.references.items())
         yield "file", Path(os.path.relpath(point.file, folder)).as_posix(), ""
     yield "error", point.error, ""
-
-
-def _paired(values: Values, baseline: Values) -> Estimate:
-    pairs = min(len(values), len(baseline))
-    return Estimate.of(values[:pairs] - baseline[:pairs])
-
-
-def _unpaired(values: Values, baseline: Values) -> Estimate:
-    """Welch's interval, with its degrees of freedom rounded down."""
-    both = Estimate.of(values), Estimate.of(baseline)
-    mean, known, margin = both[0].mean - both[1].mean, min(one.known for one in both), math.nan
-    if known > 1:
-        variance = sum(one.sd**2 / one.known for one in both)
-        spread = sum((one.sd**2 / one.known) ** 2 / (one.known - 1) for one in both)
-        freedom = max(int(variance**2 / spread), 1) if spread else 1
-        margin = student_factor(freedom) * math.sqrt(variance)
-    return Estimate(
-        known=known, mean=mean, sd=math.nan, mean_interval=(mean - margin, mean + margin)
-    )
 
 
 def _times(results: Results) -> Iterator[Cell]:

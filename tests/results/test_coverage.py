@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gpusim.results.measures import Estimate
 from gpusim.runs.precision import StoppingRule
+from gpusim.stats.estimates import Estimate
 from gpusim.stats.intervals import chance_interval, percentile_ranks, replicas_for_interval
 from gpusim.stats.times import Histogram, Histograms, describe
 

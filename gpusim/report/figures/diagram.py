@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 
 from gpusim.base.errors import InputError
 from gpusim.report.figures.sweep import Floats, Shown, against
-from gpusim.report.steady_state import AREA_MEASURES
 from gpusim.studies.sweep import Sweep
 from gpusim.studies.validation.diagrams import weidmann
 
@@ -18,7 +17,7 @@ def fundamental_diagram(
     """`area` is by default the first in the table. `speeds` are somebody else's, for each point."""
     areas = (name.partition("/")[2] for name in sweep.measures if name.startswith("density/"))
     area = area or next(areas, "NAME")
-    density, speed, flow = names = [f"{kind}/{area}" for kind in AREA_MEASURES]
+    density, speed, flow = names = f"density/{area}", f"speed/{area}", f"specific_flow/{area}"
     if not all(name in sweep.measures and np.isfinite(sweep[name]).any() for name in names):
         raise InputError(f"it needs values of {', '.join(names)} in `columns`.")
     fine = np.linspace(0.02, 5.4, 200)  # Weidmann's crowd stands still at 5.4 /m²

@@ -10,18 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gpusim.report.figures.style import new_figure
-from gpusim.report.steady_state import AREA_MEASURES
-from gpusim.results.measures import units_of
-
-_NAMES = {
-    "total": "evacuation time",
-    "first": "first person out",
-    "impatient_share": "impatient share",
-    "time_in_jam": "time in jam",
-    "jam_area": "jam area",
-    "route_changes": "route changes",
-    "specific_flow": "specific flow",
-}
+from gpusim.results.quantities import find_quantity
 
 
 def short(name: object, most: int = 34) -> str:
@@ -42,11 +31,10 @@ def wrapped(name: object, width: int) -> str:
 
 def with_units(name: str) -> str:
     """Of a time or a measure."""
-    kind, slash, rest = name.partition("/")
-    joint = " in " if kind in AREA_MEASURES else " " * len(slash)
-    text = f"{_NAMES.get(kind, kind)}{joint}{short(rest, 24)}"
-    units = units_of(name).replace("^2", "²")
-    return text if units == "1" else f"{text} ({units})"
+    if not (quantity := find_quantity(name)):  # a later gpusim wrote the study
+        return short(name)
+    text = quantity.label.format(short(quantity.part_in(name), 24))
+    return text if quantity.unit == "1" else f"{text} ({quantity.unit.replace('^2', '²')})"
 
 
 def panels(

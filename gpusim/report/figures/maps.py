@@ -14,7 +14,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from gpusim.base.errors import InputError
 from gpusim.report.figures.plan import draw_layer, fill, stroke
 from gpusim.report.figures.style import BLUE, INK, ORANGE, panel_grid, short
 from gpusim.results.layout import escape
@@ -36,14 +35,14 @@ class Tiles(NamedTuple):
 
 
 def read_maps(results: Results) -> dict[str, Tiles]:
-    """By layer."""
+    """By layer. One with no walkable cell has no map, and a run may have none at all."""
     found = {}
-    for layer in results.read("grid/layer_names"):
+    has_layers = results.has_dataset("grid/layer_names")
+    for layer in results.read("grid/layer_names") if has_layers else ():
         folder = f"maps/{escape(layer)}"
-        try:
-            (x, y), size = results.read(f"{folder}/origin"), results.read(f"{folder}/tile_size")
-        except InputError:  # a layer with no walkable cell has no map
+        if not results.has_dataset(f"{folder}/origin"):
             continue
+        (x, y), size = results.read(f"{folder}/origin"), results.read(f"{folder}/tile_size")
         values = {name: results.read(f"{folder}/{name}/mean") for name in MAPS}
         rows, columns = values["mean_density"].shape
         found[layer] = Tiles((x, x + columns * size, y, y + rows * size), values)

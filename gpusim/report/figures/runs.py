@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from gpusim.base.errors import InputError
 from gpusim.report.figures.style import GREEN, INK, PURPLE, RED
-from gpusim.results.measures import row_blocks
 from gpusim.results.reader import Results
 
 Floats = NDArray[np.float64]
@@ -65,11 +64,12 @@ class Sources:
 
 
 def blocks(results: Results, dataset: str) -> Iterator[Floats]:
-    for rows in row_blocks(results):
+    for rows in results.row_blocks():
         block = results.read(dataset, rows)
         yield from np.array_split(block, math.ceil(len(block) / _ROWS_AT_ONCE))
 
 
 def require_jams(runs: Sequence[Run]) -> None:
-    if not all("jam" in run.results.summary for run in runs):
-        raise InputError("it needs criticality=true.")
+    for run in runs:
+        if remedy := run.results.unmeasured("time_in_jam"):
+            raise InputError(f"jams were not measured. {remedy}")

@@ -16,8 +16,8 @@ from gpusim.report.terminal import format_time
 from gpusim.results.reader import Results
 from gpusim.runs.job import part_range
 from gpusim.scenario import load_scenario
-from gpusim.scenario.description import Gate, Scenario
-from gpusim.scenario.distributions import Distribution
+from gpusim.scenario.attributes import ATTRIBUTES, Attribute, form_given
+from gpusim.scenario.description import Gate, Group, Scenario
 from gpusim.stats.intervals import replicas_for_interval
 
 MOST_PLANS = 9
@@ -143,22 +143,32 @@ def _add_scenario(page: Page, scenario: Scenario) -> None:
         if gate != Gate()
     ]:
         page.table(["closures and caps", "floor", "assumed"], limited)
+    _add_groups(page, scenario)
+
+
+def _add_groups(page: Page, scenario: Scenario) -> None:
+    """An attribute has a column if any group gives it, or if something else takes its place."""
+    groups = scenario.groups
+    columns = [
+        one
+        for one in ATTRIBUTES
+        if not (one.whole_form_of or one.on_stairs) and (one.otherwise or any(map(one.of, groups)))
+    ]
     rows = (
         [
-            one.name,
-            f"{one.count:,}",
-            one.floor,
-            _drawn(one.speed, "m/s") or _drawn(one.v_max, "cells a round") or "the model's own",
-            _drawn(one.reaction_time, "s"),
-            one.route,
+            group.name,
+            f"{group.count:,}",
+            group.floor,
+            *(_drawn(form_given(one, group), group) or one.otherwise or "-" for one in columns),
+            group.route,
         ]
-        for one in scenario.groups
+        for group in groups
     )
-    page.table(["group", "people", "starts on", "speed", "reaction time", "route"], rows)
-    for one in scenario.groups if scenario.stairs else ():
-        speeds = {"up": one.speed_up, "down": one.speed_down}
-        if own := [f"{speed:g} m/s {way}" for way, speed in speeds.items() if speed]:
-            page.note(f"On stairs, {one.name} walk at up to {' and '.join(own)}.")
+    page.table(["group", "people", "starts on", *(one.label for one in columns), "route"], rows)
+    for group in groups if scenario.stairs else ():
+        given = (one for one in ATTRIBUTES if one.on_stairs and one.of(group))
+        if speeds := [f"{_drawn(one, group)} {one.label}" for one in given]:
+            page.note(f"On stairs, {group.name} walk at up to {' and '.join(speeds)}.")
 
 
 def _limits(gate: Gate) -> str:
@@ -170,13 +180,15 @@ def _limits(gate: Gate) -> str:
     return ", ".join(limits)
 
 
-def _drawn(spread: Distribution | None, units: str) -> str:
+def _drawn(attribute: Attribute, group: Group) -> str:
+    spread, unit = attribute.of(group), attribute.range.unit
+    units = "" if unit == "1" else f" {unit}"
     if spread is None:
         return ""
     if spread.dist == "constant":
-        return f"{spread.mean:g} {units}"
+        return f"{spread.mean:g}{units}"
     if spread.dist == "uniform":
-        return f"{spread.min:g} to {spread.max:g} {units}, uniform"
+        return f"{spread.min:g} to {spread.max:g}{units}, uniform"
     low, high = max(spread.min, 0), spread.max
     cuts = f", {low:g} to {high:g}" if high < math.inf else f", at least {low:g}" * (low > 0)
-    return f"{spread.mean:g} ± {spread.sd:g} {units}, {spread.dist}{cuts}"
+    return f"{spread.mean:g} ± {spread.sd:g}{units}, {spread.dist}{cuts}"

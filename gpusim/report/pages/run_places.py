@@ -9,6 +9,8 @@ from gpusim.report.figures.doors import exit_shares, jam_curves
 from gpusim.report.figures.maps import layers_of, map_figures, read_maps
 from gpusim.report.pages.page import Page
 from gpusim.report.pages.words import INTERVAL, if_unfinished, number, span
+from gpusim.report.rows import door_summary, jammed_doors
+from gpusim.results.quantities import CRITICALITY
 from gpusim.results.reader import Results
 from gpusim.scenario.description import Scenario
 
@@ -26,17 +28,21 @@ def add_exits(page: Page, results: Results) -> None:
             caption += f" These are the {MOST_BARS} busiest of {len(shares)} exits."
         busiest = {name: shares[name] for name in used[:MOST_BARS]}
         page.figure("Exit shares", exit_shares(busiest), caption)
-    doors = results.summary["doors"]
+    if not results.has_dataset("doors/count"):
+        page.table(["exit", "share"], [[name, _per_cent(one)] for name, one in shares.items()])
+        page.note("Means over the replicas." + if_unfinished(results, "are left out"))
+        return
+    people, flow = door_summary(results, "count"), door_summary(results, "flow")
     floors, widths = results.read("doors/floor"), results.read("doors/width")
     rows = (
         [
             name,
             floors[door],
             number(widths[door], 2),
-            f"{share:.1%}" if np.isfinite(share) else "-",
-            number(doors["count"]["mean"][door]),
-            span(doors["count"]["mean_interval"][door], 1),
-            number(doors["flow"]["mean"][door], 2),
+            _per_cent(share),
+            number(people["mean"][door]),
+            span(people["mean_interval"][door], 1),
+            number(flow["mean"][door], 2),
         ]
         for door, (name, share) in enumerate(shares.items())  # the exits are the first doors
     )
@@ -47,30 +53,38 @@ def add_exits(page: Page, results: Results) -> None:
     )
 
 
+def _per_cent(share: float) -> str:
+    return f"{share:.1%}" if np.isfinite(share) else "-"
+
+
 def add_jams(page: Page, results: Results, scenario: Scenario) -> None:
-    page.heading("Jams")
-    if "jam" not in results.summary:
-        page.paragraph("Jams and densities were not measured: the run had criticality=false.")
+    if not results.has("time_in_jam"):
+        if not CRITICALITY.is_on(results.config):
+            page.heading("Jams")
+            page.paragraph("Jams and densities were not measured: the run had criticality=false.")
+        _add_maps(page, results, scenario, [])
         return
-    model = results.config["model"]
-    page.paragraph(
-        f"A person is in a jam while making less than {model['jam_speed']:g} m/s over "
-        f"{model['jam_seconds']:g} s, and then adds 0.16 m² to the jam at the door that they are "
-        "heading for." + if_unfinished(results, _UNTIL_STOPPED)
-    )
-    size = results.summary["doors"]["jam_integral"]["mean"]
-    jammed = [door for door in np.argsort(-size, kind="stable").tolist() if size[door] > 0]
-    if jammed:
+    page.heading("Jams")
+    model, jammed = results.config["model"], jammed_doors(results)
+    if "jam_speed" in model and "jam_seconds" in model:
+        page.paragraph(
+            f"A person is in a jam while making less than {model['jam_speed']:g} m/s over "
+            f"{model['jam_seconds']:g} s, and then adds 0.16 m² to the jam at the door that they "
+            "are heading for." + if_unfinished(results, _UNTIL_STOPPED)
+        )
+    if jammed and results.has_dataset("jam/curve/time"):
         caption = "The worst jams over time: the mean of the replicas, with its 95% interval."
         page.figure("Jam curves", jam_curves(results, jammed[:MOST_JAM_CURVES]), caption)
+    if jammed:
         _add_worst(page, results, jammed)
-    else:
+    elif results.has_dataset("doors/jam_integral"):
         page.paragraph("There was no jam at any door or exit.")
     _add_maps(page, results, scenario, jammed[:MOST_JAM_CURVES])
 
 
 def _add_worst(page: Page, results: Results, jammed: Sequence[int]) -> None:
-    doors = results.summary["doors"]
+    size = door_summary(results, "jam_integral")
+    others = [door_summary(results, stem) for stem in ("jam_peak", "jam_duration", "count")]
     floors, places = results.read("doors/floor"), results.read("doors/position")
     rows = (
         [
@@ -78,9 +92,9 @@ def _add_worst(page: Page, results: Results, jammed: Sequence[int]) -> None:
             results.door_names[door],
             floors[door],
             "{:.1f}, {:.1f}".format(*places[door]),
-            number(doors["jam_integral"]["mean"][door]),
-            span(doors["jam_integral"]["mean_interval"][door], 1),
-            *(number(doors[name]["mean"][door]) for name in ("jam_peak", "jam_duration", "count")),
+            number(size["mean"][door]),
+            span(size["mean_interval"][door], 1),
+            *(number(one["mean"][door]) for one in others),
         ]
         for rank, door in enumerate(jammed[:MOST_JAMS], 1)
     )
@@ -93,12 +107,13 @@ def _add_worst(page: Page, results: Results, jammed: Sequence[int]) -> None:
 
 
 def _add_maps(page: Page, results: Results, scenario: Scenario, worst: Sequence[int]) -> None:
+    if not (maps := read_maps(results)):
+        return
     page.heading("Density and jams on the plan")
-    maps = read_maps(results)
-    layers, places = results.read("doors/floor"), results.read("doors/position")
     marks = defaultdict(list)
     for rank, door in enumerate(worst, 1):
-        marks[layers[door]].append((rank, places[door]))
+        layer, place = results.read("doors/floor", door), results.read("doors/position", door)
+        marks[layer].append((rank, place))
 
     def burden(floor: str) -> tuple[float, ...]:
         own = [maps[layer].values for layer in layers_of(scenario, floor) if layer in maps]

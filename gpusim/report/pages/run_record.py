@@ -32,11 +32,18 @@ def add_limits(page: Page, results: Results) -> None:
             "errors of the model or of its input, which may be much larger.",
             "Head counts, speeds, reaction times and routes are assumptions. The results hold for "
             "these, and parameters fitted to one building and crowd need not suit another.",
-            f"People move on a grid of {results.read('grid/cell_size'):g} m cells, one person a "
-            f"cell, in steps of {results.step_seconds:.3g} s. Finer detail is not resolved.",
+            _resolution(results),
             "Fire, smoke, falls and the forces in a crowd are not modelled.",
         ]
     )
+
+
+def _resolution(results: Results) -> str:
+    steps = f"in steps of {results.step_seconds:.3g} s. Finer detail is not resolved."
+    if not results.has_dataset("grid/cell_size"):
+        return f"People move {steps}"
+    size = results.read("grid/cell_size")
+    return f"People move on a grid of {size:g} m cells, one person a cell, {steps}"
 
 
 def add_record(page: Page, results: Results) -> None:

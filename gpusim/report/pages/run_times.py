@@ -8,22 +8,15 @@ from gpusim.report.observed import Observed
 from gpusim.report.pages.page import Page
 from gpusim.report.pages.words import INTERVAL, counted, if_unfinished, number, span
 from gpusim.report.precision import precision_notes, precision_rows
+from gpusim.report.rows import always_shown, digits_of, time_rows, titled
 from gpusim.report.terminal import format_time
-from gpusim.results.layout import escape
-from gpusim.results.measures import units_of
+from gpusim.results.quantities import units_of
 from gpusim.results.reader import Results
 from gpusim.stats.intervals import replicas_for_interval
 from gpusim.studies.egress_curves import curve_names
 
 USUAL_CURVES, MOST_CURVES = 6, 12
 FEWEST_TO_CONVERGE = 10
-_MEASURES = {
-    "flow": "flow through all exits, without the first and last tenth of the people",
-    "time_in_jam": "time in jam, a person",
-    "jam_area": "area of all jams, as a mean over the evacuation",
-    "route_changes": "changes of route, of all people together",
-    "impatient_share": "share of the people who are impatient at the start",
-}
 
 
 def add_distribution(page: Page, results: Results) -> None:
@@ -80,7 +73,7 @@ def add_comparison(page: Page, results: Results, observed: Sequence[Observed]) -
         given.setdefault((one.label, one.quantity), {}).setdefault(one.source, []).append(one.text)
     rows = [
         [
-            label + _units(quantity),
+            _titled(label, quantity),
             *_estimate(results, quantity),
             *(", ".join(texts.get(source, "-")) for source in sources),
         ]
@@ -94,33 +87,32 @@ def add_comparison(page: Page, results: Results, observed: Sequence[Observed]) -
     )
 
 
-def _units(quantity: str) -> str:
-    units = units_of(quantity).replace("^2", "²")
-    return "" if units == "1" else f", {units}"
+def _titled(text: str, quantity: str) -> str:
+    return titled(text, units_of(quantity).replace("^2", "²"))
+
+
+def _description(results: Results, name: str) -> str:
+    quantity, part, _ = results.column(name)
+    return quantity.description.format(part) or unquote(name)
 
 
 def _estimate(results: Results, quantity: str) -> list[str]:
     if not results.has(quantity):  # an override may have removed what the experiment compares
         return ["-", "-", "-", "0"]
-    found, digits = results.estimate(quantity), 1 if units_of(quantity) == "s" else 2
+    found, digits = results.estimate(quantity), digits_of(quantity, coarse=["s"], otherwise=2)
     mean, sd = number(found.mean, digits), number(found.sd, digits)
     return [mean, span(found.mean_interval, digits), sd, f"{found.known:,}"]
 
 
 def add_parts(page: Page, results: Results) -> None:
     page.heading("Floors, groups and lines")
-    parts = [("whole building", "total", "first")]
-    kinds = {"floor": results.floor_names, "group": results.group_names, "line": results.line_names}
-    for kind, names in kinds.items():
-        paths = {name: f"{kind}/{escape(name)}" for name in names}
-        parts += [(f"{kind} {name}", path, f"{path}/first") for name, path in paths.items()]
     rows, absent = [], []
-    for label, last, first in parts:
-        time = results.statistics(last)
+    for row in time_rows(results, total="whole building"):
+        label, time = row.label, row.last
         rows.append(
             [
                 label,
-                format_time(results.statistics(first).mean),
+                format_time(row.first_mean),
                 format_time(time.mean),
                 span(time.mean_interval),
                 format_time(time.sd),
@@ -143,11 +135,11 @@ def add_parts(page: Page, results: Results) -> None:
 
 
 def add_measures(page: Page, results: Results) -> None:
-    names = [name for name in results.measures if "/" not in name]
+    names = [name for name in results.measures if "/" not in name] + always_shown(results)
     names += [name for name in map(str, results.config.get("columns") or ()) if results.has(name)]
     page.heading("Other measures")
     rows = (
-        [_MEASURES.get(name, unquote(name)) + _units(name), *_estimate(results, name)]
+        [_titled(_description(results, name), name), *_estimate(results, name)]
         for name in dict.fromkeys(names)
     )
     page.table(["", "mean", INTERVAL, "sd", "replicas"], rows)
