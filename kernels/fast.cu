@@ -41,9 +41,9 @@
 // Each formula is marked [paper] if our copy of the paper has it, [recalled] if it is the published
 // form as remembered and not checked against print, and [ours] if it is our own choice. A file
 // named *_traversal.cuh holds no physics, only the loops by which a CPU or a GPU applies a rule.
-#include "core/launch.cuh"
 #include "fast/destination_choice.cuh"
 #include "fast/walking.cuh"
+#include "lattice/automaton.cuh"
 
 RULE bool is_hemmed_in(const World& w, const Replica& r, i32 cell) {
   const i32* hops = hops_from(w, cell);

@@ -13,7 +13,7 @@
 //   | extension                          | function          | file                            |
 //   | Repulsion from walls (k_w)         | wall_exponent     | lattice/weighted_choice.cuh     |
 //   | Speeds below one cell a step       | may_hop           | lattice/single_step.cuh         |
-#include "core/launch.cuh"
+#include "lattice/automaton.cuh"
 #include "lattice/single_step.cuh"
 
 // Each group has its own k_s and k_d.

@@ -11,9 +11,9 @@
 //   | A move, by the strategy's k_S, k_D | single_step         | lattice/single_step.cuh |
 //
 // The options `countdown` and `max_sweeps` are ours.
-#include "core/launch.cuh"
 #include "game/best_response.cuh"
 #include "game/queue_position.cuh"
+#include "lattice/automaton.cuh"
 #include "lattice/single_step.cuh"
 
 // Each group has a k_s and k_d for its patient people, and another pair for the impatient [paper].

@@ -11,7 +11,7 @@
 //   | The swap (10)                       | wins_swap       | weights/swapping.cuh   |
 //
 // The option `rescale` is ours.
-#include "core/launch.cuh"
+#include "lattice/automaton.cuh"
 #include "weights/attraction.cuh"
 #include "weights/swapping.cuh"
 

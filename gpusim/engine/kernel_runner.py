@@ -12,13 +12,12 @@ from gpusim.rules.core.world import Array, Layout
 from gpusim.simulation.batch import Batch
 from gpusim.simulation.preparing import Simulation
 
-# As in kernels/engine.cuh.
+# As in kernels/core/launch.cuh.
 FINISHED = 1
 STAMP = 3
 STAMPS_BETWEEN_REPLICAS = 64
-# A batch adds at most this many stamps to at most this many, which stays below FIRST_PERSON.
+# A batch adds at most this many stamps to at most this many, which stays within 2^30.
 STAMP_ALLOWANCE = 1 << 29
-RANDOMLY_ACCESSED = ("holder", "claim")
 ALIGNMENT = 64  # a cache line, so that two threads never write to one
 
 
@@ -51,14 +50,15 @@ class Slot(NamedTuple):
 def arrange_slot(layout: Layout, shared_bytes: int) -> Slot:
     """Lays out one replica's state.
 
-    `progress` comes first, and then the hot part. Arrays that lanes reach into at random gain
+    `progress` comes first, and then the hot part. Arrays that threads reach into at random gain
     most from shared memory; of the rest, the small ones are the most for the room they take.
     """
     sizes = {name: _aligned(one.nbytes) for name, one in layout.having("state", "scratch").items()}
     del sizes["progress"]
     hot: list[str] = []
     hot_bytes = 0
-    for name in sorted(sizes, key=lambda name: (name not in RANDOMLY_ACCESSED, sizes[name])):
+    buffers = layout.buffers
+    for name in sorted(sizes, key=lambda name: (not buffers[name].random_access, sizes[name])):
         if hot_bytes + sizes[name] <= shared_bytes:
             hot.append(name)
             hot_bytes += sizes[name]
@@ -117,17 +117,18 @@ class KernelRunner:
             for name, one in self.layout.having("total").items()
         }
 
-        def binding(name: str) -> tuple[int, int, int]:
+        def binding(name: str) -> tuple[int, int, int, int]:
+            """As `Binding` in kernels/core/world.cuh."""
             if name == "hot_bytes":
-                return self.hot_bytes, 0, 0
+                return self.hot_bytes, 0, 0, 0
             if name in self.layout.numbers:
-                return self.layout.numbers[name], 0, 0
+                return self.layout.numbers[name], 0, 0, self.layout.version_stride(name)
             if name in self.tables:
-                return address(self.tables[name]), 0, 0
+                return address(self.tables[name]), 0, 0, self.layout.version_stride(name)
             if name in self.offsets:
-                return address(self.state) + self.offsets[name], self.slot_bytes, 0
+                return address(self.state) + self.offsets[name], self.slot_bytes, 0, 0
             buffer = self.layout.buffers[name]
-            return address(results[name]), 0, buffer.nbytes if buffer.role == "row" else 0
+            return address(results[name]), 0, buffer.nbytes if buffer.role == "row" else 0, 0
 
         bindings = np.array([binding(name) for name in world_fields(self.layout)], np.int64)
         queue = np.array([0, 0, replicas.start, len(replicas)], np.int32)

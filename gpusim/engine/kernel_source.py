@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gpusim.base.errors import InputError
 from gpusim.base.paths import KERNELS
 from gpusim.rules.core.world import Layout
 
@@ -44,7 +45,7 @@ def _pasted(path: Path, seen: set[Path]) -> str:
     for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), start=1):
         if include := _INCLUDE.match(line):
             lines += [
-                _pasted(KERNELS / include[1], seen),
+                *(_pasted(header, seen) for header in _headers(include[1])),
                 f'#line {number + 1} "{_name_of(path)}"',
             ]
         else:
@@ -54,3 +55,13 @@ def _pasted(path: Path, seen: set[Path]) -> str:
 
 def _name_of(path: Path) -> str:
     return path.relative_to(KERNELS).as_posix()
+
+
+def _headers(name: str) -> list[Path]:
+    """A model written for the first release names its headers without their folders."""
+    if (KERNELS / name).exists():
+        return [KERNELS / name]
+    found = sorted(KERNELS.glob(f"*/{name}"), key=lambda path: path.parent.name != "released")
+    if not found:
+        raise InputError(f"{KERNELS} has no header {name}. Check the model's #include lines.")
+    return [found[0], KERNELS / "released" / "names.cuh"]

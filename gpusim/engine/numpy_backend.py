@@ -7,7 +7,6 @@ import numpy as np
 
 from gpusim.engine.backend import Stopped
 from gpusim.rules.core.world import Array, World
-from gpusim.rules.lattice.automaton import begin_replica, step_replica
 from gpusim.simulation.batch import Batch
 from gpusim.simulation.preparing import Simulation
 
@@ -32,20 +31,21 @@ class NumpyRunner:
         self.largest_batch = max(BATCH_BYTES // each, 1)
         self.first_batch = min(PEOPLE_TO_HIDE_CALL_OVERHEAD // people + 1, self.largest_batch)
 
-    def _worlds(self, replicas: range) -> Iterator[World]:
+    def worlds(self, replicas: range) -> Iterator[World]:
+        """The one World, at the start and after each step."""
         w = World(self.simulation.layout, replicas)
-        begin_replica(w, self.simulation.model)
+        self.simulation.model.begin_replica(w)
         yield w
         while w.running.any():
-            step_replica(w, self.simulation.model)
+            self.simulation.model.step_replica(w)
             yield w
 
     def run(self, replicas: range, stop: Event) -> Batch:
-        for w in self._worlds(replicas):  # noqa: B007
+        for w in self.worlds(replicas):  # noqa: B007
             if stop.is_set():
                 raise Stopped
         return self.simulation.batch(replicas, vars(w))
 
     def watch(self, replica: int, names: tuple[str, ...]) -> Iterator[dict[str, Array]]:
-        for w in self._worlds(range(replica, replica + 1)):
+        for w in self.worlds(range(replica, replica + 1)):
             yield {name: getattr(w, name)[0].copy() for name in names}

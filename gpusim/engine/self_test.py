@@ -10,7 +10,7 @@ import numpy as np
 from gpusim.base.errors import InputError, InputWarning
 from gpusim.engine.backend import Runner
 from gpusim.engine.numpy_backend import NumpyRunner
-from gpusim.models import Model, resolve_model
+from gpusim.models import WalkingModel, resolve_model
 from gpusim.scenario import parse_scenario
 from gpusim.simulation.batch import Batch
 from gpusim.simulation.preparing import Simulation, prepare
@@ -61,14 +61,16 @@ def differences(one: Batch, other: Batch) -> list[str]:
     return [name for name in ours | theirs if not np.array_equal(ours[name], theirs[name])]
 
 
-def tiny_simulation(model: Model) -> Simulation:
+def tiny_simulation(model: WalkingModel) -> Simulation:
     scenario = parse_scenario(TINY_BUILDING, folder=Path(), source="the GPU self-test")
-    model = resolve_model(model.to_mapping() | HASTY | dict(model.self_test_values))
+    values = model.to_mapping()
+    hasty = {key: value for key, value in HASTY.items() if key in values}
+    model = resolve_model(values | hasty | dict(model.self_test_values))
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # not the user's input
         return prepare(scenario, model, max_time=15, store_people=True)
 
 
-def check_against_numpy(load: Callable[[Simulation], Runner], model: Model) -> None:
+def check_against_numpy(load: Callable[[Simulation], Runner], model: WalkingModel) -> None:
     simulation, replicas = tiny_simulation(model), range(3)
     expected = NumpyRunner(simulation).run(replicas, Event())
     if wrong := differences(load(simulation).run(replicas, Event()), expected):

@@ -1,6 +1,6 @@
 """The ways to the exits while some doors are shut, and the door that each cell takes next."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,30 +9,19 @@ from gpusim.base.constants import NO_WAY
 from gpusim.grid.cache import cached
 from gpusim.grid.cells import UNREACHABLE, Grid
 from gpusim.grid.distance import walking_distance
-from gpusim.grid.rooms import OUTSIDE, Rooms, both_ways_through
-
-
-def with_doors_shut(grid: Grid, rooms: Rooms, shut: tuple[int, ...]) -> Grid:
-    """Only the steps change; the distance fields are still those of the open plan."""
-    if not shut:
-        return grid
-    steps = both_ways_through(grid, rooms, np.array(shut))
-    cells, owner = np.unique(steps // 8, return_inverse=True)
-    rows = grid.step_table[grid.step_kind[cells]]
-    rows[owner, steps % 8] = 0
-    rows, row_of = np.unique(rows, axis=0, return_inverse=True)
-    kind = grid.step_kind.copy()
-    kind[cells] = len(grid.step_table) + row_of
-    return replace(grid, step_kind=kind, step_table=np.concatenate([grid.step_table, rows]))
+from gpusim.grid.rooms import OUTSIDE, Rooms
+from gpusim.grid.shut_doors import with_doors_shut
 
 
 def exit_distances(grid: Grid, rooms: Rooms, shut: tuple[int, ...]) -> NDArray[np.int32]:
     """[exit, cell]"""
 
     def build() -> dict[str, NDArray]:
-        cut = with_doors_shut(grid, rooms, shut)
-        sources = (np.flatnonzero(grid.exit_of == exit) for exit in range(len(grid.exit_distance)))
-        return {"fields": np.array([walking_distance(cut, cells) for cells in sources])}
+        fields = [
+            walking_distance(cut, np.flatnonzero(grid.exit_of == exit))
+            for exit, cut in _grid_for_each_exit(grid, rooms, shut)
+        ]
+        return {"fields": np.array(fields)}
 
     if not shut:
         return grid.exit_distance
@@ -43,11 +32,21 @@ def next_ways(grid: Grid, rooms: Rooms, shut: tuple[int, ...]) -> NDArray[np.int
     """[exit, cell]: the way by which the shortest walk to the exit leaves the cell's room."""
 
     def build() -> dict[str, NDArray]:
-        cut = with_doors_shut(grid, rooms, shut)
         fields = exit_distances(grid, rooms, shut)
-        return {"ways": np.array([_descend(cut, rooms, *one) for one in enumerate(fields)])}
+        cuts = _grid_for_each_exit(grid, rooms, shut)
+        return {"ways": np.array([_descend(cut, rooms, exit, fields[exit]) for exit, cut in cuts])}
 
     return cached([rooms.key, b"next ways", repr(shut).encode()], build, lambda it: it["ways"])
+
+
+def _grid_for_each_exit(
+    grid: Grid, rooms: Rooms, shut: tuple[int, ...]
+) -> Iterator[tuple[int, Grid]]:
+    """A shut exit is a wall on the way to the others, but its own field still leads up to it."""
+    cut = with_doors_shut(grid, rooms, shut)
+    for exit in range(len(grid.exit_distance)):
+        others = tuple(door for door in shut if door != exit)
+        yield exit, with_doors_shut(grid, rooms, others) if exit in shut else cut
 
 
 def _descend(grid: Grid, rooms: Rooms, exit: int, field: NDArray[np.int32]) -> NDArray[np.int32]:

@@ -1,12 +1,14 @@
 """Rooms, the doors between them, and the ways out of each room."""
 
 import json
-from dataclasses import dataclass, fields
+import warnings
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.grid.build import geometry_key
+from gpusim.base.errors import InputError, InputWarning
+from gpusim.grid.build import build_grid, geometry_key
 from gpusim.grid.cache import Arrays, cached
 from gpusim.grid.cells import PLAIN_KINDS, Grid
 from gpusim.grid.doors import (
@@ -18,7 +20,7 @@ from gpusim.grid.doors import (
     stair_cuts,
     step_ends,
 )
-from gpusim.scenario.description import Scenario
+from gpusim.scenario.description import Door, Scenario
 
 OUTSIDE = -1  # as a room
 SMALLEST_ROOM = 20  # cells; a found door to less than 3.2 m² is a niche, or a double door
@@ -49,7 +51,9 @@ class Rooms:
 
 
 def build_rooms(scenario: Scenario, grid: Grid) -> Rooms:
-    marks = [(door.name, door.floor, door.segment.wkb_hex) for door in scenario.doors]
+    marks = [
+        (door.name, door.floor, door.segment.wkb_hex, _never_opens(door)) for door in scenario.doors
+    ]
     key = b"".join(
         [b"rooms", *geometry_key(scenario), json.dumps([marks, scenario.find_doors]).encode()]
     )
@@ -59,11 +63,8 @@ def build_rooms(scenario: Scenario, grid: Grid) -> Rooms:
 def _build(scenario: Scenario, grid: Grid) -> Arrays:
     exits, doors = exit_cuts(scenario, grid), list(marked_cuts(scenario, grid))
     taken = {step for door in doors for step in _both_ways(grid, door.steps).tolist()}
-    candidates = [
-        *stair_cuts(scenario, grid),
-        *(found_cuts(scenario, grid) if scenario.find_doors else ()),
-    ]
-    for cut in candidates:
+    found = _found_cuts(scenario, grid, doors) if scenario.find_doors else []
+    for cut in [*stair_cuts(scenario, grid), *found]:
         steps = _both_ways(grid, cut.steps)
         straight = steps[steps % 8 < 4].tolist()
         if straight and not (taken.issuperset if cut.kind == "stair" else taken.intersection)(
@@ -80,6 +81,31 @@ def _build(scenario: Scenario, grid: Grid) -> Arrays:
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
         "steps": np.concatenate([door.steps for door in doors]),
     }
+
+
+def _never_opens(door: Door) -> bool:
+    return door.gate.closes_at <= door.gate.opens_at
+
+
+def _found_cuts(scenario: Scenario, grid: Grid, marked: list[Cut]) -> list[Cut]:
+    """Which gaps are doors depends on the walls around them, and a door that never opens is one."""
+    shut = [door for door in scenario.doors if _never_opens(door)]
+    if not shut:
+        return found_cuts(scenario, grid)
+    floors = tuple(
+        replace(one, walls=(*one.walls, *(it.segment for it in shut if it.floor == one.name)))
+        for one in scenario.floors
+    )
+    walled = replace(scenario, floors=floors)
+    try:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            openings = build_grid(walled).openings
+    except InputError:  # a door may shut off a stair or an exit, which a wall may not
+        return found_cuts(scenario, grid)
+    pairs = zip(scenario.doors, marked, strict=True)
+    gone = _both_ways(grid, np.concatenate([cut.steps for one, cut in pairs if _never_opens(one)]))
+    found = found_cuts(walled, replace(grid, openings=openings))
+    return [replace(cut, steps=np.setdiff1d(cut.steps, gone)) for cut in found]
 
 
 def _unpack(key: bytes, arrays: Arrays) -> Rooms:

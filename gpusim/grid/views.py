@@ -1,5 +1,8 @@
 """Sight lines: where a straight walk of several cells can end."""
 
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -15,46 +18,70 @@ FRAMES_TRIED = 64  # cells come in order, so a frame that fits is among the late
 
 def build_views(grid: Grid, offsets: NDArray[np.int32]) -> Views:
     """What each cell sees of `offsets`: distinct rows (dx, dy), the first of them (0, 0)."""
+    views = build_changing_views(grid, [grid.step_kind], offsets)
+    return replace(views, view_of=views.view_of[0])
+
+
+def build_changing_views(
+    grid: Grid, step_kinds: Sequence[NDArray[np.uint16]], offsets: NDArray[np.int32]
+) -> Views:
+    """The same for several versions of the grid, each of which lacks some of its steps.
+
+    `view_of` is [version, cell]; the versions share the views that it points to.
+    """
     offsets = np.asarray(offsets, np.int32)
     if offsets[0].any() or len(np.unique(offsets, axis=0)) < len(offsets):
         raise ValueError("The offsets must be distinct, and start with (0, 0).")
-    parts = [b"views", str(grid.pitch).encode(), offsets.tobytes()]
-    parts += [grid.step_kind.tobytes(), grid.step_table.tobytes()]
-    return cached(parts, lambda: _build(grid, offsets), lambda arrays: Views(**arrays))
+    parts = [b"views", str(grid.pitch).encode(), offsets.tobytes(), grid.step_table.tobytes()]
+    parts += [hashlib.sha256(kind.data).digest() for kind in (grid.step_kind, *step_kinds)]
+    return cached(parts, lambda: _build(grid, step_kinds, offsets), lambda arrays: Views(**arrays))
 
 
-def _build(grid: Grid, offsets: NDArray[np.int32]) -> Arrays:
+def _build(
+    grid: Grid, step_kinds: Sequence[NDArray[np.uint16]], offsets: NDArray[np.int32]
+) -> Arrays:
     from gpusim.grid.compiled import look
 
     count, words = len(offsets), -(-len(offsets) // 32)
     tree = _tree_of_lines(offsets)
     trail = np.zeros(np.abs(offsets).max() + 2, np.int32)
-    kind, table = grid.step_kind.copy(), grid.step_table.copy()
+    table = grid.step_table.copy()
     frames = _Frames((offsets @ (1, grid.pitch)).astype(np.int32))
-
     reach = np.hypot(*offsets.T).max() + 3
-    near_link = np.zeros(grid.cells, bool)
-    if len(link_cells := np.flatnonzero(kind >= PLAIN_KINDS)):
-        near_link = walking_distance(grid, link_cells, limit=1.1 * reach) < UNREACHABLE
-    near_wall = (kind > 0) & (grid.wall_distance <= reach * DISTANCE_UNIT)
+
+    def near(is_marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        if not is_marked.any():
+            return is_marked
+        return walking_distance(grid, np.flatnonzero(is_marked), limit=1.1 * reach) < UNREACHABLE
+
+    near_link = near(grid.step_kind >= PLAIN_KINDS)
+    near_wall = (grid.step_kind > 0) & (grid.wall_distance <= reach * DISTANCE_UNIT)
 
     # A view is its words, then its frame. View 0 sees everything, and view 1 only its own cell.
     everything = np.packbits(np.arange(32 * words + 32) < count, bitorder="little").view("<u4")
     nothing = np.eye(1, words + 1, dtype=np.uint32)
     views = {everything.tobytes(): 0}
-    view_of = np.zeros(grid.cells, np.int32)
-    view_of[kind == 0] = views.setdefault(nothing.tobytes(), len(views))
-    for chosen, linked in [(near_wall & ~near_link, False), (near_link, True)]:
-        all_cells = np.flatnonzero(chosen)
-        for first in range(0, len(all_cells), CELLS_AT_ONCE):
-            cells = all_cells[first : first + CELLS_AT_ONCE]
-            seen = np.repeat(nothing, len(cells), axis=0)
-            deltas = np.zeros((len(cells) if linked else 0, count), np.int32)
-            look(kind, table, cells, tree, trail, seen, deltas)
-            if linked:
-                seen[:, -1] = [frames.fitting(row) for row in deltas]
-            rows = seen.view(f"V{4 * words + 4}").ravel().tolist()
-            view_of[cells] = [views.setdefault(row, len(views)) for row in rows]
+    latest = np.zeros(grid.cells, np.int32)
+    latest[grid.step_kind == 0] = views.setdefault(nothing.tobytes(), len(views))
+    view_of = np.empty((len(step_kinds), grid.cells), np.int32)
+
+    # Each version differs from the one before only near the doors that have opened or closed.
+    stale, before = near_wall | near_link, grid.step_kind
+    for version, kind in enumerate(step_kinds):
+        stale |= near(kind != before)
+        before = kind = kind.copy()  # the compiled loop takes writable arrays only
+        for chosen, linked in [(stale & ~near_link, False), (stale & near_link, True)]:
+            all_cells = np.flatnonzero(chosen)
+            for first in range(0, len(all_cells), CELLS_AT_ONCE):
+                cells = all_cells[first : first + CELLS_AT_ONCE]
+                seen = np.repeat(nothing, len(cells), axis=0)
+                deltas = np.zeros((len(cells) if linked else 0, count), np.int32)
+                look(kind, table, cells, tree, trail, seen, deltas)
+                if linked:
+                    seen[:, -1] = [frames.fitting(row) for row in deltas]
+                rows = seen.view(f"V{4 * words + 4}").ravel().tolist()
+                latest[cells] = [views.setdefault(row, len(views)) for row in rows]
+        view_of[version], stale = latest, np.zeros_like(stale)
     packed = np.frombuffer(b"".join(views), np.uint32).reshape(-1, words + 1)
     return {
         "view_of": view_of,

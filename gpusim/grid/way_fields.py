@@ -1,12 +1,13 @@
-"""A distance field for each way out of each room, and the graph of those ways.
+"""A distance field for each way out of each room.
 
 A field covers its room and a stride beyond its door, where it keeps falling, so that nobody slows
 down at the threshold. The fields' boxes are packed side by side into one strip as wide as the
 grid. A cell's value is then `pool[start[way] + cell]`, just as for an exit's field.
 """
 
-import heapq
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,8 +16,8 @@ from gpusim.grid.cache import Arrays, cached
 from gpusim.grid.cells import DISTANCE_UNIT, UNREACHABLE, Grid
 from gpusim.grid.distance import Surveyor
 from gpusim.grid.doors import step_ends
-from gpusim.grid.exit_fields import with_doors_shut
 from gpusim.grid.rooms import OUTSIDE, Rooms
+from gpusim.grid.shut_doors import with_doors_shut
 
 AT_THE_DOOR = 32 * DISTANCE_UNIT  # a field's value on the threshold, which keeps it positive
 
@@ -33,63 +34,122 @@ class WayFields:
 
 def build_way_fields(grid: Grid, rooms: Rooms, *, stride: int, shut: tuple[int, ...]) -> WayFields:
     """`stride` is the most cells that anyone moves in a step. Paths avoid the `shut` doors."""
-    parts = [rooms.key, b"way fields", repr((stride, shut)).encode()]
-    return cached(
-        parts,
-        lambda: _build(with_doors_shut(grid, rooms, shut), rooms, stride),
-        lambda arrays: WayFields(**arrays),
-    )
+    return build_changing_way_fields(grid, rooms, stride=stride, shut_sets=[shut])[0]
 
 
-def _build(grid: Grid, rooms: Rooms, stride: int) -> Arrays:
+def build_changing_way_fields(
+    grid: Grid, rooms: Rooms, *, stride: int, shut_sets: Sequence[tuple[int, ...]]
+) -> list[WayFields]:
+    """The same for each set of shut doors. They share one pool, and most of the fields in it."""
+
+    def unpack(arrays: Arrays) -> list[WayFields]:
+        start, climbs, pool = arrays["start"], arrays["climbs"], arrays["pool"]
+        return [
+            WayFields(pool=pool, start=start[at], climbs=climbs[at]) for at in arrays["field_of"]
+        ]
+
+    parts = [rooms.key, b"way fields", repr((stride, list(shut_sets))).encode()]
+    return cached(parts, lambda: _build(grid, rooms, stride, shut_sets), unpack)
+
+
+def _build(grid: Grid, rooms: Rooms, stride: int, shut_sets: Sequence[tuple[int, ...]]) -> Arrays:
     by_room = np.argsort(rooms.room_of, kind="stable")
     cells_of = np.split(by_room, np.searchsorted(rooms.room_of[by_room], np.arange(rooms.count)))[
         1:
     ]
+    is_new = _needs_new_field(grid, rooms, shut_sets)
+    field_of = np.maximum.accumulate(np.where(is_new, is_new.cumsum().reshape(is_new.shape) - 1, 0))
     # A walk of one stride may take a detour, hence twice that.
     boxes = {room: _box(grid, cells_of[room], 2 * stride) for room in np.unique(rooms.way_from)}
-    start, size = _pack([boxes[room] for room in rooms.way_from], grid.pitch)
+    start, size = _pack([boxes[room] for room in rooms.way_from[is_new.nonzero()[1]]], grid.pitch)
     pool = np.full(size + (stride + 1) * grid.pitch, UNREACHABLE, np.int32)
-    surveyor = Surveyor(grid)
-    heights = _stair_heights(grid, surveyor)
+    heights = _stair_heights(grid, Surveyor(grid))
     climbs = np.zeros((len(start), len(heights)), bool)
 
-    for way, (door, room, beyond) in enumerate(
-        zip(rooms.way_door, rooms.way_from, rooms.way_to, strict=True)
-    ):
-        cells = cells_of[room]
-        if beyond == OUTSIDE:
-            values = AT_THE_DOOR + surveyor.distances(cells[grid.exit_of[cells] == door], cells)
-        else:
-            threshold = _threshold(grid, rooms, [way])
-            past = _within(grid, threshold, stride - 1)
-            past = past[rooms.room_of[past] == beyond]
-            gained = surveyor.distances(threshold, past)
-            # Cells behind a second door to that room would lure people against their own field.
-            twins = np.flatnonzero((rooms.way_from == room) & (rooms.way_to == beyond))
-            is_own = gained <= AT_THE_DOOR
-            if len(twins) > 1:
-                thresholds = np.intersect1d(_threshold(grid, rooms, twins), past)
-                is_own &= gained <= surveyor.distances(thresholds, past)
-            past, gained = past[is_own], gained[is_own]
-            values = AT_THE_DOOR + np.concatenate([surveyor.distances(threshold, cells), -gained])
-            cells = np.concatenate([cells, past])
-        pool[start[way] + cells] = np.minimum(values, UNREACHABLE)
-        stair_of = grid.layer_of(cells) - (len(grid.layers) - len(heights))
-        for stair in np.unique(stair_of[stair_of >= 0]):
-            on_stair = (stair_of == stair) & (values < UNREACHABLE)
-            first, height = heights[stair]
-            lowest, highest = (
-                cells[on_stair][pick(values[on_stair])] for pick in (np.argmin, np.argmax)
-            )
-            rise = int(height[lowest - first]) - int(height[highest - first])
-            climbs[way, stair] = rise > 0 if rise else height[lowest - first] == 0
-    return {"pool": pool, "start": start, "climbs": climbs}
+    for version in np.flatnonzero(is_new.any(axis=1)).tolist():
+        cut = with_doors_shut(grid, rooms, shut_sets[version])
+        surveyor, is_open = Surveyor(cut), ~np.isin(rooms.way_door, shut_sets[version])
+        for way in np.flatnonzero(is_new[version] & is_open).tolist():
+            own = cells_of[rooms.way_from[way]]
+            cells, values = _field(cut, rooms, surveyor, way, own, is_open, stride)
+            pool[start[field_of[version, way]] + cells] = np.minimum(values, UNREACHABLE)
+            climbs[field_of[version, way]] = _climbs(grid, heights, cells, values)
+    return {"pool": pool, "start": start, "climbs": climbs, "field_of": field_of}
+
+
+def _needs_new_field(
+    grid: Grid, rooms: Rooms, shut_sets: Sequence[tuple[int, ...]]
+) -> NDArray[np.bool_]:
+    """[version, way]: a field depends only on the doors within and between its two rooms."""
+    changing = {door for pair in pairwise(shut_sets) for door in set(pair[0]) ^ set(pair[1])}
+    bears_on = {}
+    for door in changing:
+        steps = rooms.doors[door].steps
+        sides = np.unique(rooms.room_of[np.concatenate([steps // 8, step_ends(grid, steps)])])
+        ends_there = np.isin(rooms.way_from, sides).astype(int) + np.isin(rooms.way_to, sides)
+        bears_on[door] = (ends_there >= min(len(sides), 2)) | (rooms.way_door == door)
+    is_new = np.zeros((len(shut_sets), len(rooms.way_door)), bool)
+    is_new[0] = True
+    for version, (before, shut) in enumerate(pairwise(shut_sets), start=1):
+        for door in set(before) ^ set(shut):
+            is_new[version] |= bears_on[door]
+        is_new[version] &= ~np.isin(rooms.way_door, shut)  # nobody follows these
+    return is_new
+
+
+def _field(
+    grid: Grid,
+    rooms: Rooms,
+    surveyor: Surveyor,
+    way: int,
+    cells: NDArray[np.intp],
+    is_open: NDArray[np.bool_],
+    stride: int,
+) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
+    """The cells that a way's field covers, and its values there. `cells` are those of its room."""
+    room, beyond = rooms.way_from[way], rooms.way_to[way]
+    if beyond == OUTSIDE:
+        on_exit = cells[grid.exit_of[cells] == rooms.way_door[way]]
+        return cells, AT_THE_DOOR + surveyor.distances(on_exit, cells)
+    threshold = _threshold(grid, rooms, [way])
+    past = _within(grid, threshold, stride - 1)
+    past = past[rooms.room_of[past] == beyond]
+    gained = surveyor.distances(threshold, past)
+    # Cells behind a second door to that room would lure people against their own field.
+    twins = np.flatnonzero((rooms.way_from == room) & (rooms.way_to == beyond) & is_open)
+    is_own = gained <= AT_THE_DOOR
+    if len(twins) > 1:
+        thresholds = np.intersect1d(_threshold(grid, rooms, twins), past)
+        is_own &= gained <= surveyor.distances(thresholds, past)
+    values = np.concatenate([surveyor.distances(threshold, cells), -gained[is_own]])
+    return np.concatenate([cells, past[is_own]]), AT_THE_DOOR + values
+
+
+def _climbs(
+    grid: Grid,
+    heights: list[tuple[int, NDArray[np.int32]]],
+    cells: NDArray[np.intp],
+    values: NDArray[np.int32],
+) -> NDArray[np.bool_]:
+    """[stair]: whether a field leads up it."""
+    climbs = np.zeros(len(heights), bool)
+    stair_of = grid.layer_of(cells) - (len(grid.layers) - len(heights))
+    for stair in np.unique(stair_of[(stair_of >= 0) & (values < UNREACHABLE)]):
+        on_stair = (stair_of == stair) & (values < UNREACHABLE)
+        first, height = heights[stair]
+        lowest, highest = (
+            cells[on_stair][pick(values[on_stair])] for pick in (np.argmin, np.argmax)
+        )
+        rise = int(height[lowest - first]) - int(height[highest - first])
+        climbs[stair] = rise > 0 if rise else height[lowest - first] == 0
+    return climbs
 
 
 def _threshold(grid: Grid, rooms: Rooms, ways: ArrayLike) -> NDArray[np.integer]:
-    """The first cells beyond the doors of these ways."""
-    return np.unique(step_ends(grid, rooms.way_steps[np.isin(rooms.way_of_step, ways)]))
+    """The first cells beyond the doors of these ways, unless another door is shut there."""
+    steps = rooms.way_steps[np.isin(rooms.way_of_step, ways)]
+    ends = step_ends(grid, steps)
+    return np.unique(ends[ends != steps // 8])
 
 
 def _stair_heights(grid: Grid, surveyor: Surveyor) -> list[tuple[int, NDArray[np.int32]]]:
@@ -129,54 +189,3 @@ def _pack(boxes: list[tuple[int, int, int, int]], pitch: int) -> tuple[NDArray[n
         start[index] = (shelf - row) * pitch + used - column
         used += width
     return start, next_shelf * pitch
-
-
-def rest_of_each_way(
-    grid: Grid, rooms: Rooms, fields: WayFields, is_open: NDArray[np.bool_]
-) -> NDArray[np.int32]:
-    """[way]: the walk from its door to the outside, never back into the room that it leaves."""
-    first_way, ways = rooms.first_way, np.flatnonzero(is_open[rooms.way_door]).tolist()
-    onward: dict[int, list[tuple[int, int]]] = {way: [] for way in ways}
-    backward: dict[int, list[tuple[int, int]]] = {way: [] for way in ways}
-    for way in ways:
-        if (room := rooms.way_to[way]) == OUTSIDE:
-            continue
-        threshold = step_ends(grid, rooms.way_steps[rooms.way_of_step == way])
-        others = np.arange(first_way[room], first_way[room + 1])
-        others = others[
-            is_open[rooms.way_door[others]] & (rooms.way_door[others] != rooms.way_door[way])
-        ]
-        lengths = fields.to_door(others[:, None], threshold).mean(axis=1).astype(int)
-        for other, length in zip(others.tolist(), lengths.tolist(), strict=True):
-            onward[way].append((other, length))
-            backward[other].append((way, length))
-
-    way_to = rooms.way_to.tolist()
-    shortest: dict[int, int] = {}
-    queue = [(0, way) for way in ways if way_to[way] == OUTSIDE]
-    while queue:
-        length, way = heapq.heappop(queue)
-        if shortest.setdefault(way, length) == length:
-            for other, more in backward.pop(way, ()):
-                heapq.heappush(queue, (length + more, other))
-
-    def avoiding(first: int, room: int) -> int:
-        """A*, guided by the shortest walks that may enter any room."""
-        queue, done = [(shortest[first], 0, first)], set()
-        while queue:
-            _, walked, way = heapq.heappop(queue)
-            if way_to[way] == OUTSIDE:
-                return walked
-            if way not in done:
-                done.add(way)
-                for other, more in onward[way]:
-                    if other in shortest and way_to[other] != room:
-                        heapq.heappush(
-                            queue, (walked + more + shortest[other], walked + more, other)
-                        )
-        return UNREACHABLE
-
-    rest = np.full(len(way_to), UNREACHABLE, np.int32)
-    for way in shortest:
-        rest[way] = min(avoiding(way, int(rooms.way_from[way])), UNREACHABLE)
-    return rest

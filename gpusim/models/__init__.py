@@ -11,10 +11,10 @@ import yaml
 
 from gpusim.base.errors import InputError, InputWarning, suggest
 from gpusim.base.paths import CONFIGS, KERNELS
-from gpusim.models.base import Model
+from gpusim.models.base import WalkingModel
 from gpusim.scenario.description import Scenario
 
-__all__ = ["Model", "group_parameters", "model_names", "preset_names", "resolve_model"]
+__all__ = ["WalkingModel", "group_parameters", "model_names", "preset_names", "resolve_model"]
 
 
 def model_names() -> list[str]:
@@ -33,13 +33,13 @@ def _preset(name: str) -> dict[str, Any]:
     return dict(yaml.safe_load((CONFIGS / "model" / f"{name}.yaml").read_text(encoding="utf-8")))
 
 
-def _model_type(name: str) -> type[Model]:
+def _model_type(name: str) -> type[WalkingModel]:
     return import_module(f"gpusim.models.{name}").MODEL
 
 
-def resolve_model(model: str | Mapping[str, Any] | Model) -> Model:
+def resolve_model(model: str | Mapping[str, Any] | WalkingModel) -> WalkingModel:
     """A checked model from a name, or from a mapping of `name` and the values that differ."""
-    if isinstance(model, Model):
+    if isinstance(model, WalkingModel):
         return model
     given = dict(model) if isinstance(model, Mapping) else {"name": model}
     values = _preset(str(given.pop("name", "fast"))) | given
@@ -47,7 +47,7 @@ def resolve_model(model: str | Mapping[str, Any] | Model) -> Model:
     return kind(kind.parameters_type.checked(values, "model"))
 
 
-def group_parameters(model: Model, scenario: Scenario) -> tuple[dict[str, Any], ...]:
+def group_parameters(model: WalkingModel, scenario: Scenario) -> tuple[dict[str, Any], ...]:
     """The model's values for each group, with the group's own in their place."""
     own = {one.name: one.metadata["per_group"] for one in fields(model.parameters)}
     shared = asdict(model.parameters)

@@ -31,8 +31,34 @@ def parameter(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters:
-    """What all models share: the choice of routes, passing, and what counts as a jam."""
+class ModelParameters:
+    """A model's parameters are the fields of a subclass, each made by `parameter`."""
+
+    @classmethod
+    def checked(cls, values: Mapping[str, Any], where: str) -> Self:
+        """`where` is the key that holds the values, for messages."""
+        known = {one.name: one for one in fields(cls)}
+        for key in values:
+            if key not in known:
+                raise InputError(f"{where}.{key}: unknown parameter. {suggest(key, known)}")
+        parameters = cls(
+            **{
+                name: _checked(
+                    values.get(name, one.default), one.type, one.metadata, f"{where}.{name}"
+                )
+                for name, one in known.items()
+            }
+        )
+        parameters.check_together(where)
+        return parameters
+
+    def check_together(self, where: str) -> None:
+        """Raises InputError where values that are each in range do not fit together."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(ModelParameters):
+    """What the automata share: the choice of routes, passing, and what counts as a jam."""
 
     k_e: float = parameter(
         "loyalty to the last exit chosen, under `route: sampled`",
@@ -74,26 +100,7 @@ class Parameters:
         "gain that makes `local_quickest` change doors", 0, 1, per_group=True, default=0.15
     )
 
-    @classmethod
-    def checked(cls, values: Mapping[str, Any], where: str) -> Self:
-        """`where` is the key that holds the values, for messages."""
-        known = {one.name: one for one in fields(cls)}
-        for key in values:
-            if key not in known:
-                raise InputError(f"{where}.{key}: unknown parameter. {suggest(key, known)}")
-        parameters = cls(
-            **{
-                name: _checked(
-                    values.get(name, one.default), one.type, one.metadata, f"{where}.{name}"
-                )
-                for name, one in known.items()
-            }
-        )
-        parameters.check_together(where)
-        return parameters
-
     def check_together(self, where: str) -> None:
-        """Raises InputError where values that are each in range do not fit together."""
         if self.watch_max < self.watch_min:
             raise InputError(f"{where}.watch_max: make it at least watch_min, {self.watch_min}.")
 
@@ -117,13 +124,17 @@ def _checked(value: Any, kind: Any, limits: Mapping[str, Any], key: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Model(ABC):
-    """A movement rule: gpusim/models/NAME.py, kernels/NAME.cu and configs/model/NAME.yaml."""
+class WalkingModel(ABC):
+    """How people move: gpusim/models/NAME.py, kernels/NAME.cu and configs/model/NAME.yaml.
+
+    The model owns a replica's life, from placing its people to saying that it is over. The engine
+    only calls it. A cellular automaton gets that life from the subclass `Automaton`.
+    """
 
     parameters: Any
 
     name: ClassVar[str]
-    parameters_type: ClassVar[type[Parameters]]
+    parameters_type: ClassVar[type[ModelParameters]]
     # Values that bring all its rules into play in the small crowd of the GPU's self-test.
     self_test_values: ClassVar[Mapping[str, Any]] = {}
     stride: ClassVar[int] = 1  # the most cells that anyone moves in a step
@@ -137,14 +148,20 @@ class Model(ABC):
         return ADULT_SPEED
 
     @abstractmethod
-    def declare(self, layout: Layout, setting: Setting) -> None:
-        """Adds the model's tables and state to those that all models share."""
-
-    def begin(self, w: World) -> None:  # noqa: B027
-        """Sets up state that does not start at zero."""
+    def declare_replica(self, layout: Layout, setting: Setting) -> None:
+        """Adds the model's arrays to those of rules/core/replica.py, which every run has."""
 
     @abstractmethod
-    def step(self, w: World) -> None: ...
+    def begin_replica(self, w: World) -> None:
+        """Places the people. This and `step_replica` are the NumPy twins of the kernel's."""
+
+    @abstractmethod
+    def step_replica(self, w: World) -> None:
+        """Advances `w.step` by one, and clears `w.running` for the replicas that are over."""
+
+    def convert_rows(self, rows: dict[str, Array], setting: Setting) -> dict[str, Array]:
+        """A batch's rows as they are to be kept, from the rows that the rules wrote."""
+        return rows
 
     def replica_results(self, rows: Mapping[str, Array]) -> Iterator[Result]:
         """The model's own datasets with a row for each replica, from a batch's rows."""

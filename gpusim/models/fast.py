@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusim.models.base import Model, Parameters, parameter
+from gpusim.models.automaton import Automaton
+from gpusim.models.base import Parameters, parameter
 from gpusim.rules.core.random import Block, Purpose, draw
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import Layout, People, World
@@ -73,7 +74,7 @@ def record_moves(w: World, movers: People) -> None:
         leave_trace(w, movers.replica, w.cells + w.origin[movers], w.trace * y)
 
 
-class Fast(Model):
+class Fast(Automaton):
     name = "fast"
     parameters_type = FastParameters
     step_seconds = 1.0

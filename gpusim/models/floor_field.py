@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from gpusim.base.constants import CELL_SIZE
-from gpusim.models.base import Model, Parameters, parameter
+from gpusim.models.automaton import Automaton
+from gpusim.models.base import Parameters, parameter
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import Array, Layout, People, World
 from gpusim.rules.lattice import single_step
@@ -32,7 +33,7 @@ def by_group(w: World, who: People) -> Array:
     return w.group_of[who.person]
 
 
-class FloorField(Model):
+class FloorField(Automaton):
     name = "floor_field"
     parameters_type = FloorFieldParameters
     step_seconds = 0.3

@@ -7,7 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from gpusim.base.constants import NEVER
-from gpusim.models.base import Model, Result, parameter
+from gpusim.models.automaton import Automaton
+from gpusim.models.base import Result, parameter
 from gpusim.models.floor_field import FloorField, SingleStepParameters
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import Array, Layout, People, World
@@ -46,7 +47,7 @@ def count_impatient(w: World) -> None:
         w.inside_by_sample[w.step // w.sample_every] += inside.sum()
 
 
-class Game(Model):
+class Game(Automaton):
     name = "game"
     parameters_type = GameParameters
     step_seconds = FloorField.step_seconds

@@ -7,7 +7,8 @@ import numpy as np
 
 from gpusim.base.constants import CELL_SIZE
 from gpusim.base.errors import InputError
-from gpusim.models.base import Model, Parameters, parameter
+from gpusim.models.automaton import Automaton
+from gpusim.models.base import Parameters, parameter
 from gpusim.rules.core.random import Purpose, draw
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import ONE, Array, Layout, People, World, fixed
@@ -76,7 +77,7 @@ def rank_cells(w: World, due: People) -> tuple[Array, Array]:
     return rank_neighbours(w, due, densities, block.a), block.b
 
 
-class Weights(Model):
+class Weights(Automaton):
     name = "weights"
     parameters_type = WeightsParameters
     default_speed = Distribution(dist="constant", mean=CELL_SIZE / 0.3)

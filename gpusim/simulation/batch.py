@@ -36,6 +36,9 @@ class Batch:
     | area_presence       | area                    | person-seconds (int64)                    |
     | area_progress       | area                    | towards the targets, 1/256 cell (int64)   |
     | area_seconds        |                         | how many were measured                    |
+    | left_inside_people  | place                   | in the fullest places; NaN (float32)      |
+    | left_inside_layer   | place                   | these three not with a `duration`         |
+    | left_inside_position| place, xy               | m                                         |
     | start_cell          | person                  | these three only with `store_people`      |
     | drawn_speed         | person                  | m/s (float32)                             |
     | drawn_reaction_time | person                  | s (float32)                               |

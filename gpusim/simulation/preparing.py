@@ -10,11 +10,10 @@ from gpusim.grid.areas import GriddedArea, grid_areas
 from gpusim.grid.cells import Grid
 from gpusim.grid.closed_corridor import close_loop
 from gpusim.grid.rooms import Rooms, build_rooms
-from gpusim.models import Model, group_parameters
+from gpusim.models import WalkingModel, group_parameters
+from gpusim.rules.core import replica
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import Array, Layout
-from gpusim.rules.lattice import automaton
-from gpusim.rules.space.population import in_si_units
 from gpusim.scenario.description import Scenario
 from gpusim.simulation.batch import Batch
 
@@ -22,7 +21,7 @@ from gpusim.simulation.batch import Batch
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Simulation:
     scenario: Scenario
-    model: Model
+    model: WalkingModel
     grid: Grid
     rooms: Rooms
     areas: tuple[GriddedArea, ...]
@@ -32,6 +31,7 @@ class Simulation:
     max_steps: int
     sample_seconds: float  # between the samples of a time series
     store_people: bool
+    setting: Setting
 
     @property
     def step_seconds(self) -> float:
@@ -48,10 +48,7 @@ class Simulation:
     def batch(self, replicas: range, arrays: dict[str, Array]) -> Batch:
         """Packs what a backend wrote into the layout's rows and totals."""
         rows = {name: arrays[name] for name in self.layout.having("row")}
-        if self.store_people:
-            rows |= in_si_units(rows, self.step_seconds)
-        else:
-            del rows["start_cell"], rows["drawn_speed"], rows["drawn_reaction_time"]
+        rows = self.model.convert_rows(rows, self.setting)
         totals = {name: arrays[name] for name in self.layout.having("total")}
         return Batch(first=replicas.start, count=len(replicas), rows=rows, totals=totals)
 
@@ -59,19 +56,20 @@ class Simulation:
         """The batch with its time series cut after their last sample in use, not at `max_time`."""
         numbers, last_step = self.layout.numbers, max(int(batch.steps().max()) - 1, 0)
         last_sample = {
-            "jam_series": last_step * numbers["step_ms"] // 1000 // numbers["seconds_a_sample"]
-        } | {
             name: last_step // numbers["sample_every"]
             for name in batch.totals
             if name.endswith("_by_sample")
         }
+        if "jam_series" in batch.totals:
+            last_second = last_step * numbers["step_ms"] // 1000
+            last_sample["jam_series"] = last_second // numbers["seconds_a_sample"]
         series = {name: batch.totals[name][: last + 1].copy() for name, last in last_sample.items()}
         return replace(batch, totals=batch.totals | series)
 
 
 def prepare(
     scenario: Scenario,
-    model: Model,
+    model: WalkingModel,
     *,
     seed: int = 0,
     max_time: float = 3600,
@@ -108,18 +106,19 @@ def prepare(
         store_people=store_people,
     )
     layout = Layout()
-    automaton.declare(layout, setting)
-    model.declare(layout, setting)
+    replica.declare(layout, setting)
+    model.declare_replica(layout, setting)
     return Simulation(
         scenario=scenario,
         model=model,
         grid=grid,
         rooms=rooms,
         areas=setting.areas,
-        criticality=criticality,
+        criticality=criticality and "jam_time" in layout.buffers,  # not every model measures jams
         layout=layout,
         seed=seed,
         max_steps=max_steps,
         sample_seconds=setting.sample_every * model.step_seconds,
         store_people=store_people,
+        setting=setting,
     )

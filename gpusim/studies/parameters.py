@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any
 
 from gpusim.base.errors import InputError, suggest
-from gpusim.models import Model
+from gpusim.models import WalkingModel
 
 MAX_PARAMETERS = 50
 _FLAGS = ("log", "whole")
@@ -40,7 +40,7 @@ class Parameter:
         return (math.log(low), math.log(high)) if self.log else (low, high)
 
 
-def parse_parameters(vary: Any, model: Model) -> tuple[Parameter, ...]:
+def parse_parameters(vary: Any, model: WalkingModel) -> tuple[Parameter, ...]:
     """From `KEY: [low, high]`, `KEY: [low, high, log]` or `NAME: {keys: [...], bounds: [...]}`."""
     if not isinstance(vary, Mapping) or not vary:
         raise InputError("vary: name what to vary, such as 'vary.model.k_s=[2,10]'.")
@@ -54,7 +54,7 @@ def parse_parameters(vary: Any, model: Model) -> tuple[Parameter, ...]:
     return parameters
 
 
-def _parse(name: str, entry: Any, model: Model) -> Parameter:
+def _parse(name: str, entry: Any, model: WalkingModel) -> Parameter:
     where = f"vary.{name}"
     entry = dict(entry) if isinstance(entry, Mapping) else {"bounds": entry}
     for key in entry.keys() - {"keys", "bounds"}:
@@ -84,7 +84,7 @@ def _parse(name: str, entry: Any, model: Model) -> Parameter:
     )
 
 
-def _counts(key: str, model: Model, where: str) -> bool:
+def _counts(key: str, model: WalkingModel, where: str) -> bool:
     """Whether a key takes only whole numbers."""
     root, _, path = key.partition(".")
     kinds = {one.name: one.type for one in fields(model.parameters)}

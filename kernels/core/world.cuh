@@ -12,9 +12,11 @@ constexpr i32 NEVER = -1;             // as a step
 constexpr i32 LARGE_CROWD = 4096;     // people whose state outgrows a core's own cache
 constexpr i32 NOBODY = -1, NO_WAY = -1;
 
-// A field's value is start + slot * slot_stride + row * row_stride: an address, or a plain number.
+// A field's value, be it an address or a plain number, is
+//   start + slot * slot_stride + row * row_stride + version * version_stride.
+// State differs by slot and results by row. A table with several versions differs by version.
 struct Binding {
-  i64 start, slot_stride, row_stride;
+  i64 start, slot_stride, row_stride, version_stride;
 };
 
 // On a GPU the World is in shared memory. Reading a field anew at each use keeps it out of the
@@ -29,9 +31,11 @@ struct World {
   WORLD_FIELDS(DECLARE)
 
   // State within `size` bytes of the address `hot` lies `moved_by` further. This is a barrier.
-  RULE void bind(const Team& team, const Binding* bindings, i32 slot, i32 row, i64 hot, i64 size, i64 moved_by) {
+  RULE void bind(const Team& team, const Binding* bindings, i32 slot, i32 row, i32 in_version,
+                 i64 hot, i64 size, i64 moved_by) {
     const auto value = [&](const Binding& field) {
-      const i64 plain = field.start + slot * field.slot_stride + row * field.row_stride;
+      const i64 plain = field.start + slot * field.slot_stride + row * field.row_stride +
+                        in_version * field.version_stride;
       return plain + (field.slot_stride && (u64)(plain - hot) < (u64)size ? moved_by : 0);
     };
 #if ONE_THREAD
@@ -39,7 +43,8 @@ struct World {
     WORLD_FIELDS(BIND)
 #else
     team.sync();
-    for (i32 field : team.share(sizeof(World) / 8)) atomic_store((i64*)this + field, value(bindings[field]));
+    for (i32 field : team.share(sizeof(World) / 8))
+      atomic_store((i64*)this + field, value(bindings[field]));
     team.sync();
 #endif
   }
@@ -49,21 +54,26 @@ struct World {
 struct Replica {
   Team team;
   u32 number;
-  i32 step;    // steps completed
-  i32 stamp;   // counts steps on through all replicas of a slot, so stale marks need no clearing
-  i32 inside;  // the length of World::live
-  i32 epoch;   // counts the times at which doors have opened or closed
+  i32 step;     // steps completed
+  i32 stamp;    // counts steps on through all replicas of a slot, so stale marks need no clearing
+  i32 inside;   // the length of World::live
+  i32 epoch;    // counts the times at which doors have opened or closed
+  i32 version;  // of the tables that have several; the launch follows it from the next step on
 };
 
 // Runs a phase. On a CPU it gets a function of its own: that builds faster, and keeps its values in
 // registers. `__restrict` tells the compiler that no store to an array changes them.
 #if ONE_THREAD
 template <auto phase, class... More>
-__attribute__((noinline, flatten)) auto run(const World& __restrict w, Replica& __restrict r, More... more) {
+__attribute__((noinline, flatten)) auto run(const World& __restrict w, Replica& __restrict r,
+                                            More... more) {
   return phase(w, r, more...);
 }
 #else
-template <auto phase, class... More> RULE auto run(const World& w, Replica& r, More... more) { return phase(w, r, more...); }
+template <auto phase, class... More>
+RULE auto run(const World& w, Replica& r, More... more) {
+  return phase(w, r, more...);
+}
 #endif
 
 // Directions 0 to 3 are east, north, west and south; 4 to 7 the diagonals, from north-east on.

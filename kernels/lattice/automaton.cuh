@@ -1,20 +1,14 @@
-// A replica's life: what happens before, around and after a model's own phases.
+// The life of an automaton's replica: what happens before, around and after its own phases.
 //
-// A model is a struct with `begin` and `step`. Its `step` ends with a barrier.
+// MODEL_KERNEL(Phases) makes a kernel of a struct with the static functions `begin` and `step`.
+// Its `step` ends with a barrier.
 #pragma once
+#include "core/launch.cuh"
+#include "lattice/passing.cuh"
 #include "measure/areas.cuh"
 #include "measure/criticality.cuh"
-#include "lattice/passing.cuh"
+#include "measure/left_inside.cuh"
 #include "routing/quickest_route.cuh"
-
-template <class Model> RULE void begin_replica(const World& w, Replica& r) {
-  populate(w, r);
-  aim_at_exits(w, r);
-  forget_doors(w, r);
-  forget_jams(w, r);
-  Model::begin(w, r);
-  r.team.sync();
-}
 
 RULE void choose_routes(const World& w, Replica& r) {
   run<choose_exits>(w, r);
@@ -27,36 +21,49 @@ RULE void choose_routes(const World& w, Replica& r) {
   if (w.seeks_quickest) run<choose_quickest>(w, r, second);
 }
 
-template <class Model> RULE void step_replica(const World& w, Replica& r) {
-  if (r.team.leads()) *w.person_steps += r.inside;
-  choose_routes(w, r);
-  open_lanes(w, r);
-  run<note_places>(w, r);
-  run<Model::step>(w, r);
-  run<let_pass>(w, r);
-  if (r.team.leads()) {
-    remove_leavers(w, r);
-    ++r.step, ++r.stamp;
-    r.epoch += r.step == w.epoch_start[r.epoch + 1];
+template <class Phases>
+struct Automaton {
+  static RULE void begin_replica(const World& w, Replica& r) {
+    populate(w, r);
+    aim_at_exits(w, r);
+    forget_doors(w, r);
+    forget_jams(w, r);
+    Phases::begin(w, r);
+    r.team.sync();
   }
-  r.team.sync();
-}
 
-RULE bool is_over(const World& w, Replica& r) {
-  if (r.inside == 0 || r.step >= w.max_steps) return true;
-  const bool trapped = all_are_trapped(w, r);
-  if (trapped && r.team.leads()) *w.trapped = 1;
-  return trapped;
-}
-
-RULE void end_replica(const World& w, Replica& r) {
-  close_measures(w, r);
-  for (i32 i : r.team.share(r.inside)) {
-    const i32 cell = w.cell[w.live[i]];
-    i32 layer = 0;
-    while (cell >= w.layer_end[layer]) ++layer;
-    atomic_add(w.layer_left_inside + layer, 1);
-    vacate(w, r, cell);
+  static RULE void step_replica(const World& w, Replica& r) {
+    if (r.team.leads()) *w.person_steps += r.inside;
+    choose_routes(w, r);
+    open_lanes(w, r);
+    run<note_places>(w, r);
+    run<Phases::step>(w, r);
+    run<let_pass>(w, r);
+    if (r.team.leads()) {
+      remove_leavers(w, r);
+      ++r.step;
+      ++r.stamp;
+      // Each set of shut doors has its own version of the tables that depend on the walls.
+      if (r.step == w.epoch_start[r.epoch + 1]) r.version = w.version_in[++r.epoch];
+    }
+    r.team.sync();
   }
-  r.team.sync();
-}
+
+  static RULE bool is_over(const World& w, Replica& r) {
+    if (r.inside == 0 || r.step >= w.max_steps) return true;
+    const bool trapped = all_are_trapped(w, r);
+    if (trapped && r.team.leads()) *w.trapped = 1;
+    return trapped;
+  }
+
+  static RULE void end_replica(const World& w, Replica& r) {
+    close_measures(w, r);
+    for (i32 i : r.team.share(r.inside)) {
+      note_left_inside(w, w.live[i]);
+      vacate(w, r, w.cell[w.live[i]]);
+    }
+    r.team.sync();
+  }
+};
+
+#define MODEL_KERNEL(Phases) REPLICA_KERNEL(Automaton<Phases>)

@@ -9,11 +9,21 @@ RULE void add_to_crowd(const World& w, i32 cell, i32 people) {
   SIGHT(w, near).each_cell(cell, [&](i32 near) { atomic_add(w.crowd + near, people); });
 }
 
+// When a door has opened or closed, it changes who can be seen from where, so all are counted anew.
+RULE void forget_crowding(const World& w, Replica& r) {
+  for (i32 cell : r.team.share(w.cells)) w.crowd[cell] = 0;
+  for (i32 person : r.team.share(w.people)) w.counted_on[person] = 0;
+  r.team.sync();
+  if (r.team.leads()) *w.counted_version = w.version;
+}
+
 // Moves each person's share of `crowd` to where they now stand. Cell 0 is outside every plan.
 // It covers those who have left too, and so whatever an earlier replica left behind.
 RULE void update_crowding(const World& w, Replica& r) {
+  if (*w.counted_version != w.version) forget_crowding(w, r);
   for (i32 person : r.team.share(w.people)) {
-    const i32 cell = w.exit_step[person] == NEVER ? w.cell[person] : 0, counted = w.counted_on[person];
+    const i32 cell = w.exit_step[person] == NEVER ? w.cell[person] : 0,
+              counted = w.counted_on[person];
     if (cell == counted) continue;
     if (counted) add_to_crowd(w, counted, -1);
     if (cell) add_to_crowd(w, cell, 1);
@@ -33,7 +43,8 @@ RULE i32 density_span(const World& w, Replica& r) {
   } else {  // too few people to be near every cell
     lowest = 0;
     for (i32 i : r.team.share(r.inside)) {
-      SIGHT(w, near).each_cell(w.cell[w.live[i]], [&](i32 near) { highest = max(highest, density_at(w, near)); });
+      SIGHT(w, near).each_cell(w.cell[w.live[i]],
+                               [&](i32 near) { highest = max(highest, density_at(w, near)); });
     }
   }
   return r.team.highest(highest) + r.team.highest(-lowest);

@@ -13,10 +13,11 @@
 enum Kind { NUMBER, TABLE, STATE, RESULT, HOT };
 constexpr int PROGRESS_BYTES = 64;  // ahead of the hot state
 struct Field {
-  long long kind, size, row_stride;  // a NUMBER's `size` is its value, and a HOT one's its offset
+  long long kind, size, stride;  // a NUMBER's `size` is its value, and a HOT one's its offset
+  // `stride` is from row to row of a RESULT, and from version to version of a NUMBER or a TABLE.
 };
 struct Binding {
-  long long start, slot_stride, row_stride;
+  long long start, slot_stride, row_stride, version_stride;
 };
 using RunBlock = void (*)(const Binding*, int* queue, int budget, int block, int lanes, int shared_bytes);
 
@@ -42,8 +43,9 @@ int main(int count, char** arguments) {
     if (field.kind == RESULT) results.push_back({shared, field.size});
     for (auto& own : bindings) {
       void* array = field.kind == STATE ? calloc(field.size, 1) : shared;
-      if (field.kind == HOT) own.push_back({homes + field.size, home_bytes, 0});
-      else own.push_back({field.kind == NUMBER ? field.size : (long long)array, 0, field.row_stride});
+      if (field.kind == HOT) own.push_back({homes + field.size, home_bytes, 0, 0});
+      else if (field.kind == RESULT) own.push_back({(long long)array, 0, field.stride, 0});
+      else own.push_back({field.kind == NUMBER ? field.size : (long long)array, 0, 0, field.stride});
     }
   }
 

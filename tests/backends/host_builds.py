@@ -103,10 +103,10 @@ def dumped(layout, replicas, slot):
         if name == "hot_bytes":
             field = NUMBER, slot.hot_bytes, 0
         elif name in layout.numbers:
-            field = NUMBER, layout.numbers[name], 0
+            field = NUMBER, layout.numbers[name], layout.version_stride(name)
         elif name in layout.tables:
             data = layout.tables[name].tobytes()
-            field = TABLE, len(data), 0
+            field = TABLE, len(data), layout.version_stride(name)
         elif name in slot.offsets:
             is_hot = slot.hot_bytes and slot.offsets[name] < ALIGNMENT + slot.hot_bytes
             field = (HOT, slot.offsets[name], 0) if is_hot else (STATE, buffer.nbytes, 0)

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from gpusim.base.constants import CELL_SIZE
 from gpusim.grid.cells import DIRECTIONS, DISTANCE_UNIT, UNREACHABLE, Grid
-from gpusim.grid.exit_fields import exit_distances, with_doors_shut
+from gpusim.grid.exit_fields import exit_distances
 from gpusim.grid.rooms import Rooms
+from gpusim.grid.shut_doors import with_doors_shut
 from gpusim.scenario.description import Scenario
 
 _STEP_LENGTHS = np.hypot(*DIRECTIONS.T)

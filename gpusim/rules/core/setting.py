@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from gpusim.base.errors import InputWarning
 from gpusim.grid.areas import GriddedArea
 from gpusim.grid.cells import Grid
 from gpusim.grid.rooms import Rooms
+from gpusim.grid.walls import Walls, stand_in_the_way
+from gpusim.rules.core.schedule import SHUT, Schedule
 from gpusim.rules.core.world import Array
 from gpusim.scenario.description import Scenario
 from gpusim.scenario.distributions import Distribution
@@ -40,6 +43,28 @@ class Setting:
     @property
     def people(self) -> int:
         return sum(group.count for group in self.scenario.groups)
+
+    @cached_property
+    def group_index(self) -> Array:
+        """[person]"""
+        counts = [group.count for group in self.scenario.groups]
+        return np.repeat(np.arange(len(counts)), counts)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return Schedule.of(self.scenario, len(self.rooms.doors), self.step_seconds)
+
+    @cached_property
+    def walls(self) -> Walls:
+        """A shut door is a wall. So is an exit that has yet to open, if it is in anyone's way."""
+        exits, shut_sets = len(self.scenario.exits), []
+        for state, is_open in zip(self.schedule.door_state, self.schedule.is_open, strict=True):
+            shut = np.flatnonzero(state == SHUT)
+            doors = tuple(shut[shut >= exits].tolist())
+            late_exits, open_exits = shut[shut < exits], np.flatnonzero(is_open[:exits])
+            in_the_way = stand_in_the_way(self.grid, self.rooms, doors, late_exits, open_exits)
+            shut_sets.append(in_the_way + doors)
+        return Walls(self.grid, self.rooms, shut_sets)
 
     @property
     def cell_a_step(self) -> float:

@@ -37,6 +37,7 @@ class Buffer:
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
     fill: int = 0
+    random_access: bool = False  # a GPU gives such state the first claim on shared memory
 
     @property
     def nbytes(self) -> int:
@@ -45,11 +46,16 @@ class Buffer:
 
 @dataclass
 class Layout:
-    """Every field of the kernels' World. Names and types decide the build; values never do."""
+    """Every field of the kernels' World. Names and types decide the build; values never do.
+
+    A table may have several versions, of which a replica sees one at a time. The automata keep one
+    for each set of shut doors, so that their rules need not know that walls come and go.
+    """
 
     numbers: dict[str, int] = field(default_factory=dict)
     tables: dict[str, Array] = field(default_factory=dict)
     buffers: dict[str, Buffer] = field(default_factory=dict)
+    versioned: set[str] = field(default_factory=set)  # the tables whose first axis is the version
 
     def number(self, **numbers: Any) -> None:
         self.numbers.update({name: int(value) for name, value in numbers.items()})
@@ -57,8 +63,23 @@ class Layout:
     def table(self, name: str, values: ArrayLike, dtype: DTypeLike = np.int32) -> None:
         self.tables[name] = np.ascontiguousarray(values, dtype=dtype)
 
-    def state(self, name: str, *shape: int, dtype: DTypeLike = np.int32) -> None:
-        self.buffers[name] = Buffer("state", shape, np.dtype(dtype))
+    def versions(self, name: str, values: Any, dtype: DTypeLike = np.int32) -> None:
+        """A table with one entry of `values` for each version, or a single one for them all."""
+        self.table(name, values if len(values) > 1 else values[0], dtype)
+        if len(values) > 1:
+            self.versioned.add(name)
+
+    def version_stride(self, name: str) -> int:
+        """How far a kernel's field moves from one version to the next. `version` itself counts."""
+        return self.tables[name][0].nbytes if name in self.versioned else int(name == "version")
+
+    def tables_in(self, version: int) -> dict[str, Array]:
+        return self.tables | {name: self.tables[name][version] for name in self.versioned}
+
+    def state(
+        self, name: str, *shape: int, dtype: DTypeLike = np.int32, random_access: bool = False
+    ) -> None:
+        self.buffers[name] = Buffer("state", shape, np.dtype(dtype), random_access=random_access)
 
     def scratch(self, name: str, *shape: int, dtype: DTypeLike = np.int32) -> None:
         self.buffers[name] = Buffer("scratch", shape, np.dtype(dtype))
@@ -95,7 +116,8 @@ class World:
 
     def __init__(self, layout: Layout, replicas: range) -> None:
         vars(self).update(layout.numbers)
-        vars(self).update(layout.tables)
+        self._layout = layout
+        self.use_version(0)
         for name, buffer in layout.having("state", "row", "total").items():
             shape = buffer.shape if buffer.role == "total" else (len(replicas), *buffer.shape)
             values = np.zeros(shape, buffer.dtype)
@@ -103,6 +125,11 @@ class World:
         self.replica_numbers = np.arange(replicas.start, replicas.stop)
         self.step = self.epoch = 0
         self.running = np.ones(len(replicas), dtype=bool)
+        # For a replay: while this is a list, it gains the people and cells of every move, in order.
+        self.moves: list[tuple[People, Array]] | None = None
+
+    def use_version(self, version: int) -> None:
+        vars(self).update(self._layout.tables_in(version), version=version)
 
     @property
     def stamp(self) -> int:

@@ -3,22 +3,21 @@
 import numpy as np
 
 from gpusim.base.constants import NEVER
+from gpusim.rules.core.schedule import SHUT
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import ONE, Array, Layout, World, fixed
 from gpusim.rules.doors.narrow_lanes import is_barred_by_width
 from gpusim.rules.measure.counters import as_bits, each_counter, steps_through
-from gpusim.rules.routing.targets import SHUT, Targets, gates_of
+from gpusim.rules.routing.targets import Targets
 
 
 def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
     grid, doors = setting.grid, setting.rooms.doors
-    caps = np.array([gate.max_flow for gate in gates_of(setting)])
+    caps = np.array([gate.max_flow for gate in setting.schedule.gates])
     rates = fixed(np.where(np.isfinite(caps), caps, 0) * setting.step_seconds)
     gated = np.flatnonzero((rates > 0) | (targets.door_state == SHUT).any(axis=0))
     steps = [one for door in gated for one in steps_through(grid, doors[door])]
     layout.number(gates=len(gated))
-    layout.table("epoch_start", [*targets.epoch_start, -1])
-    layout.table("door_state", targets.door_state, np.uint8)
     layout.table("gate_door", gated)
     layout.table("gate_rate", rates[gated])  # people a step; 0 for no cap
     layout.table("gated_steps", as_bits(grid, np.concatenate(steps)) if steps else [], np.uint8)

@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 
-from gpusim.grid import build_views
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import CELL, Array, Layout, People, World, fixed
 from gpusim.rules.fast import people_around
@@ -56,7 +55,7 @@ def turn_costs(longest_reach: int) -> Array:
 def declare(layout: Layout, setting: Setting, *, longest_reach: int) -> None:
     offsets, side = square_of_offsets(longest_reach), 2 * longest_reach + 1
     disc = offsets_in_reach(longest_reach, longest_reach)
-    views = build_views(setting.grid, offsets[disc])
+    views = setting.walls.views(offsets[disc])
     visible = np.zeros((len(views.visible), side), np.uint32)
     for bit, (x, y) in enumerate(offsets[disc] + longest_reach):
         visible[:, y] |= (views.visible[:, bit // 32] >> bit % 32 & 1) << int(x)
@@ -72,7 +71,7 @@ def declare(layout: Layout, setting: Setting, *, longest_reach: int) -> None:
     layout.table("offset_y", offsets[:, 1])
     layout.table("reach_squared", REACH_SQUARED)
     layout.table("turn_cost", turn_costs(longest_reach))
-    layout.table("view_of", views.view_of)
+    layout.versions("view_of", views.view_of)
     layout.table("frame_of", views.frame_of)
     layout.table("frame_deltas", deltas)
     # These three have a word for each row of the square, and in it a bit for each column.

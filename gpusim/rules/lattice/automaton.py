@@ -1,20 +1,20 @@
-"""A replica's life: what happens before, around and after a model's own phases."""
+"""The life of an automaton's replica: what happens before, around and after its own phases."""
 
 from typing import Protocol
 
 import numpy as np
 
 from gpusim.base.constants import NEVER
-from gpusim.rules.core import random
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import Layout, People, World
 from gpusim.rules.doors import gates, narrow_lanes
 from gpusim.rules.doors.gates import open_lanes
 from gpusim.rules.lattice import conflict_resolution, movement, passing
 from gpusim.rules.lattice.passing import let_pass, note_places
-from gpusim.rules.measure import areas, counters, criticality, odometer
+from gpusim.rules.measure import areas, counters, criticality, left_inside, odometer
 from gpusim.rules.measure.areas import measure_areas
 from gpusim.rules.measure.criticality import close_measures, measure_jams
+from gpusim.rules.measure.left_inside import note_left_inside
 from gpusim.rules.measure.odometer import begins_second, second_of, take_readings
 from gpusim.rules.routing import door_choice, exit_choice, queues, quickest_route
 from gpusim.rules.routing.door_choice import choose_doors, forget_doors
@@ -31,23 +31,15 @@ class Phases(Protocol):
 
 
 def declare(layout: Layout, setting: Setting) -> None:
-    """Everything that all models share."""
-    for rule in (random, occupancy, population, counters, movement, conflict_resolution):
+    """Everything that all automata share."""
+    for rule in (occupancy, population, counters, movement, conflict_resolution):
         rule.declare(layout, setting)
     targets = plan_targets(setting)
     for rule in (static_field, gates, odometer, exit_choice, door_choice):
         rule.declare(layout, setting, targets)
-    for rule in (queues, quickest_route, passing, criticality, narrow_lanes, areas):
+    for rule in (queues, quickest_route, passing, criticality, narrow_lanes, areas, left_inside):
         rule.declare(layout, setting)
-    grid = setting.grid
-    layout.number(max_steps=setting.max_steps, sample_every=setting.sample_every)
-    layout.table(
-        "layer_end", [layer.first_row * grid.pitch for layer in grid.layers[1:]] + [grid.cells]
-    )
-    layout.number(hot_bytes=0)  # the `cuda` backend sets it
-    layout.scratch("progress", 6)
-    layout.row("person_steps", dtype=np.int64)
-    layout.row("layer_left_inside", len(grid.layers))
+    layout.table("version_in", setting.walls.version_in)  # [epoch]
 
 
 def begin_replica(w: World, model: Phases) -> None:
@@ -81,7 +73,9 @@ def step_replica(w: World, model: Phases) -> None:
     model.step(w)
     let_pass(w)
     w.step += 1
-    w.epoch += int(w.step == w.epoch_start[w.epoch + 1])
+    if w.step == w.epoch_start[w.epoch + 1]:
+        w.epoch += 1
+        w.use_version(int(w.version_in[w.epoch]))
     end_finished(w)
 
 
@@ -94,7 +88,5 @@ def end_finished(w: World) -> None:
     if not ending.any():
         return
     close_measures(w, np.flatnonzero(ending))
-    left_inside = People(*np.nonzero(inside & ending[:, None]))
-    layer = np.searchsorted(w.layer_end, w.cell[left_inside], side="right")
-    np.add.at(w.layer_left_inside, (left_inside.replica, layer), 1)
+    note_left_inside(w, People(*np.nonzero(inside & ending[:, None])))
     w.running &= ~ending

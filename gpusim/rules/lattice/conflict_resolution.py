@@ -12,7 +12,7 @@ def declare(layout: Layout, setting: Setting) -> None:
     layout.number(
         person_mask=(1 << people.bit_length()) - 1, mu=fixed(setting.parameters.get("mu", 0))
     )
-    layout.state("claim", setting.grid.cells, dtype=np.uint32)
+    layout.state("claim", setting.grid.cells, dtype=np.uint32, random_access=True)
     layout.state("friction_bites", people, dtype=np.uint8)
     layout.state("contested_at", people)
 

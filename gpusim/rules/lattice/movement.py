@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from gpusim.base.constants import NEVER
+from gpusim.rules.core.schedule import OPEN
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import Array, Layout, People, World
 from gpusim.rules.measure.counters import count_crossing, count_off_floor, count_through_door
-from gpusim.rules.routing.targets import OPEN
 from gpusim.rules.space.occupancy import neighbour, stand_on, vacate
 
 
@@ -17,8 +16,6 @@ def declare(layout: Layout, setting: Setting) -> None:
     layout.table("exit_floor", [floors.index(exit.floor) for exit in scenario.exits])
     layout.scratch("leavers", people)
     layout.scratch("leaver_count", 1)
-    layout.row("exit_step", people, fill=NEVER)
-    layout.row("exit_index", people, dtype=np.int16, fill=-1)
 
 
 def arrive(w: World, who: People, cell: Array, exit_pause: Array | int) -> Array:

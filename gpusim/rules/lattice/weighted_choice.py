@@ -27,9 +27,10 @@ def per_count(coupling: ArrayLike) -> Array:
 
 def declare(layout: Layout, setting: Setting, *, k_s: ArrayLike, k_d: ArrayLike) -> None:
     layout.number(w_0=fixed(setting.parameters["w_0"], CELL))
-    layout.table("wall_distance", setting.grid.wall_distance, np.uint16)
     layout.table("k_w", per_distance(setting.by_group("k_w")))
-    layout.number(shuns_walls=layout.tables["k_w"].any())
+    layout.number(shuns_walls=(shuns_walls := layout.tables["k_w"].any()))
+    distances = setting.walls.wall_distances() if shuns_walls else [setting.grid.wall_distance]
+    layout.versions("wall_distance", distances, np.uint16)
     layout.table("k_s", per_distance(k_s))
     layout.table("k_d", per_count(k_d))
     layout.table("trace_limit", (1 << 29) // np.maximum(np.abs(per_count(k_d)), 1))

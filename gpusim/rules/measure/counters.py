@@ -12,8 +12,7 @@ from gpusim.rules.core.world import Array, Layout, People, World
 
 
 def declare(layout: Layout, setting: Setting) -> None:
-    scenario, grid = setting.scenario, setting.grid
-    lines, floors, doors = len(scenario.lines), len(scenario.floors), len(setting.rooms.doors)
+    grid, floors = setting.grid, len(setting.scenario.floors)
     plain = [*grid.line_steps, *_steps_off_floors(grid, floors)]
     door_steps, lanes = zip(
         *(_lanes(setting.open_grid, door) for door in setting.rooms.doors), strict=True
@@ -25,7 +24,6 @@ def declare(layout: Layout, setting: Setting) -> None:
     counting_place = np.zeros(grid.cells, np.int32)
     counting_place[cells] = np.arange(len(cells))
 
-    layout.number(lines=lines, floors=floors, doors=doors)
     layout.table("counted_steps", as_bits(grid, steps), np.uint8)
     layout.table("counting_place", counting_place)
     layout.table(
@@ -37,11 +35,6 @@ def declare(layout: Layout, setting: Setting) -> None:
     )
     layout.table("crossing_lane", np.concatenate([np.zeros(sum(map(len, plain))), *lanes])[order])
     layout.table("lanes", [one.max(initial=0) + 1 for one in lanes])
-    layout.row("line_step", lines, setting.people, fill=NEVER)
-    layout.row("door_count", doors)
-    for end in ("first", "last"):
-        layout.row(f"floor_{end}_step", floors, fill=NEVER)
-        layout.row(f"door_{end}_step", doors, fill=NEVER)
 
 
 def as_bits(grid: Grid, steps: Array) -> Array:

@@ -5,7 +5,9 @@ import numpy as np
 from gpusim.base.constants import NO_WAY
 from gpusim.grid.cells import UNREACHABLE
 from gpusim.grid.plan import runs
-from gpusim.grid.way_fields import AT_THE_DOOR, rest_of_each_way
+from gpusim.grid.way_fields import AT_THE_DOOR
+from gpusim.grid.way_graph import rest_of_each_way
+from gpusim.rules.core.schedule import OPEN
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import Array, Layout, People, World
 from gpusim.rules.measure.odometer import aim
@@ -15,7 +17,7 @@ from gpusim.rules.routing.exit_choice import (
     begins_epoch,
     can_leave_now,
 )
-from gpusim.rules.routing.targets import DOOR_ROUTES, OPEN, Targets
+from gpusim.rules.routing.targets import DOOR_ROUTES, Targets
 from gpusim.rules.space.static_field import distance_at
 
 NO_ROOM = -1
@@ -28,8 +30,10 @@ def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
     users, first_way = int(uses_doors.sum()), rooms.first_way
     rests = []
     if targets.way_fields and setting.has_route("global_quickest").any():
-        states = targets.door_state == OPEN
-        rests = [rest_of_each_way(setting.grid, rooms, targets.way_fields, one) for one in states]
+        rests = [
+            rest_of_each_way(setting.grid, rooms, targets.way_fields[version], state == OPEN)
+            for version, state in zip(setting.walls.version_in, targets.door_state, strict=True)
+        ]
     layout.number(
         door_users=users,
         ways=len(rooms.way_door),

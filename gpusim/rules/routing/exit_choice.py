@@ -4,10 +4,11 @@ import numpy as np
 
 from gpusim.grid.cells import UNREACHABLE
 from gpusim.rules.core.random import WORD, Purpose, below, draw
+from gpusim.rules.core.schedule import OPEN
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import Array, Layout, People, World, fixed
 from gpusim.rules.measure.odometer import aim
-from gpusim.rules.routing.targets import OPEN, Targets
+from gpusim.rules.routing.targets import Targets
 from gpusim.rules.space.static_field import distance_at
 
 # Any other route is an exit's index.
@@ -28,7 +29,6 @@ def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
     routes = [codes[group.route] for group in setting.scenario.groups]
     has_choice = len(exits) > 1 or len(targets.shut_sets) > 1
     layout.number(
-        exits=len(exits),
         exit_choice_varies=has_choice and bool({NEAREST, SAMPLED} & set(routes)),
         no_way_out=targets.no_way_out,
     )
@@ -37,8 +37,6 @@ def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
     layout.table("first_target", targets.first_target)
     layout.table("k_e", fixed(setting.by_group("k_e"), 256))
     layout.table("can_trap", _can_trap(setting, targets), np.uint8)
-    layout.row("route_changes")
-    layout.row("trapped", dtype=np.uint8)
 
 
 def _can_trap(setting: Setting, targets: Targets) -> Array:

@@ -5,7 +5,6 @@ for each exit, and such a target is `set * exits + exit`. If anything ever close
 comes next. The ways out of each room follow, if some route goes from door to door.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,12 +13,10 @@ from gpusim.base.errors import InputError
 from gpusim.grid.cells import UNREACHABLE
 from gpusim.grid.draft import MAX_FIELD_ENTRIES
 from gpusim.grid.exit_fields import exit_distances
-from gpusim.grid.way_fields import WayFields, build_way_fields
+from gpusim.grid.way_fields import WayFields, build_changing_way_fields
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import Array
-from gpusim.scenario.description import Gate
 
-SHUT, OPEN, GONE = range(3)  # an exit that is gone for good is plain floor
 DOOR_ROUTES = ("local_shortest", "local_quickest", "global_quickest")
 
 
@@ -32,29 +29,20 @@ class Targets:
     first_target: Array  # [epoch]: that of the doors shut then
     nearest: Array  # [epoch, cell]: the nearest way out; else the first to open; else no_way_out
     no_way_out: int
-    way_fields: WayFields | None
+    way_fields: list[WayFields]  # [version]; empty unless some route goes from door to door
 
     @property
     def first_way(self) -> int:
         return sum(map(len, self.exit_fields))
 
 
-def gates_of(setting: Setting) -> list[Gate]:
-    """[door]"""
-    scenario = setting.scenario
-    marked = [one.gate for one in scenario.exits] + [one.gate for one in scenario.doors]
-    return marked + [Gate()] * (len(setting.rooms.doors) - len(marked))
-
-
 def plan_targets(setting: Setting) -> Targets:
     grid, rooms, exits = setting.grid, setting.rooms, len(setting.scenario.exits)
-    epoch_start, is_open = _epochs(setting)
-    opens_again = np.logical_or.accumulate(is_open[::-1])[::-1]
-
-    def shut_set(row: Array) -> tuple[int, ...]:
-        return tuple((exits + np.flatnonzero(~row[exits:])).tolist())
-
-    shut_sets = list(dict.fromkeys(map(shut_set, [*is_open, *opens_again])))
+    schedule, walls = setting.schedule, setting.walls
+    is_open, opens_again = schedule.is_open, schedule.opens_again
+    shut_now = [walls.shut_sets[version] for version in walls.version_in]
+    shut_for_good = [tuple((exits + np.flatnonzero(~row[exits:])).tolist()) for row in opens_again]
+    shut_sets = list(dict.fromkeys([*shut_now, *shut_for_good]))
     if (
         len(shut_sets) * exits + 2 * len(is_open)
     ) * grid.cells > MAX_FIELD_ENTRIES + 2 * grid.cells:
@@ -65,8 +53,8 @@ def plan_targets(setting: Setting) -> Targets:
     fields = [exit_distances(grid, rooms, shut) for shut in shut_sets]
     no_way_out = len(fields) * exits
 
-    def nearest_with(row: Array, otherwise: Array | int) -> Array:
-        index = shut_sets.index(shut_set(row))
+    def nearest_with(row: Array, shut: tuple[int, ...], otherwise: Array | int) -> Array:
+        index = shut_sets.index(shut)
         least, target = (
             np.full(grid.cells, UNREACHABLE, np.int32),
             np.full(grid.cells, otherwise, np.int32),
@@ -79,41 +67,29 @@ def plan_targets(setting: Setting) -> Targets:
     nearest = np.empty((len(is_open), grid.cells), np.int32)
     later: Array | int = no_way_out
     for epoch in reversed(range(len(is_open))):
-        nearest[epoch] = later = nearest_with(is_open[epoch], later)
+        nearest[epoch] = later = nearest_with(is_open[epoch], shut_now[epoch], later)
         if (opens_again[epoch] != is_open[epoch]).any():
             # As in an airlock, a way out may never be open all at once.
-            piecewise = nearest_with(opens_again[epoch], no_way_out)
+            piecewise = nearest_with(opens_again[epoch], shut_for_good[epoch], no_way_out)
             nearest[epoch] = np.where(later == no_way_out, piecewise, later)
 
-    way_fields = None
+    way_fields = []
     if setting.has_route(*DOOR_ROUTES).any():
         # A door with the same room on both sides is no way, so the fields go round it if it shuts.
         ever_shut = exits + np.flatnonzero(~is_open[:, exits:].all(axis=0))
-        shut = tuple(np.setdiff1d(ever_shut, rooms.way_door).tolist())
-        way_fields = build_way_fields(grid, rooms, stride=setting.stride, shut=shut)
-    is_gone = ~opens_again & (np.arange(len(rooms.doors)) < exits)
+        no_ways = np.setdiff1d(ever_shut, rooms.way_door).tolist()
+        avoided = [tuple(sorted({*shut, *no_ways})) for shut in walls.shut_sets]
+        way_fields = build_changing_way_fields(
+            grid, rooms, stride=setting.stride, shut_sets=avoided
+        )
     flat = [] if is_open.all() else [np.full((1, grid.cells), UNREACHABLE, np.int32)]
     return Targets(
-        epoch_start=epoch_start,
-        door_state=np.select([is_open, is_gone], [OPEN, GONE], SHUT),
+        epoch_start=schedule.epoch_start,
+        door_state=schedule.door_state,
         shut_sets=shut_sets,
         exit_fields=fields + flat,
-        first_target=np.array([shut_sets.index(shut_set(row)) * exits for row in is_open]),
+        first_target=np.array([shut_sets.index(shut) * exits for shut in shut_now]),
         nearest=nearest,
         no_way_out=no_way_out,
         way_fields=way_fields,
     )
-
-
-def _epochs(setting: Setting) -> tuple[Array, Array]:
-    """When each epoch starts, and which doors are open in it. They are so for whole steps."""
-
-    def in_steps(seconds: float) -> float:
-        return round(min(seconds / setting.step_seconds, 2**31 - 1), 6)
-
-    gates = gates_of(setting)
-    opens = np.array([math.ceil(in_steps(gate.opens_at)) for gate in gates])
-    closes = np.array([math.floor(in_steps(gate.closes_at)) for gate in gates])
-    ever = opens < closes
-    starts = np.unique([0, *opens[ever], *closes[ever & (closes < 2**31 - 1)]])[:, None]
-    return starts[:, 0], (opens <= starts) & (starts < closes)

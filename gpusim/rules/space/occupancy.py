@@ -8,10 +8,10 @@ FIRST_PERSON = 0x60000000
 
 def declare(layout: Layout, setting: Setting) -> None:
     grid = setting.grid
-    layout.number(cells=grid.cells, pitch=grid.pitch, people=setting.people)
-    layout.table("step_kind", grid.step_kind)
-    layout.table("step_table", grid.step_table)
-    layout.state("holder", grid.cells)
+    layout.number(cells=grid.cells, pitch=grid.pitch)
+    layout.versions("step_kind", setting.walls.step_kinds)
+    layout.table("step_table", setting.walls.step_table)
+    layout.state("holder", grid.cells, random_access=True)
     layout.state("cell", setting.people)
 
 
@@ -36,6 +36,8 @@ def neighbour(w: World, cell: Array, direction: Array) -> Array:
 def stand_on(w: World, who: People, cell: Array) -> None:
     w.holder[who.replica, cell] = FIRST_PERSON + who.person
     w.cell[who] = cell
+    if w.moves is not None:
+        w.moves.append((who, cell))
 
 
 def vacate(w: World, who: People, steps_more: Array | int = 0) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpusim.grid import build_views
 from gpusim.grid.cells import Grid
+from gpusim.grid.views import build_changing_views
+from gpusim.grid.walls import Walls
 from gpusim.rules.core.world import Array, Layout
 
 PAIRS_AT_ONCE = 1 << 19
@@ -18,11 +19,14 @@ def disc(radius: float) -> Array:
     return np.array([(0, 0), *within], dtype=np.int32)
 
 
-def declare(layout: Layout, grid: Grid, name: str, *, radius: float) -> None:
+def declare(
+    layout: Layout, grid: Grid, name: str, *, radius: float, walls: Walls | None = None
+) -> None:
+    """Without `walls`, people see through shut doors."""
     offsets = disc(radius)
-    views = build_views(grid, offsets)
+    views = walls.views(offsets) if walls else build_changing_views(grid, [grid.step_kind], offsets)
     layout.number(**{f"{name}_offsets": len(offsets)})
-    layout.table(f"{name}_view_of", views.view_of)
+    layout.versions(f"{name}_view_of", views.view_of)
     layout.table(f"{name}_visible", views.visible, np.uint32)
     layout.table(f"{name}_frame_of", views.frame_of)
     layout.table(f"{name}_deltas", views.frame_deltas)

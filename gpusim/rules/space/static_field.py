@@ -12,18 +12,19 @@ from gpusim.rules.routing.targets import Targets
 def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
     grid, stairs, floors = setting.grid, setting.scenario.stairs, len(setting.scenario.floors)
     pools = [fields.ravel() for fields in targets.exit_fields]
-    climbs = [_climbs(grid, fields) for fields in targets.exit_fields]
-    start = np.arange(targets.first_way) * grid.cells
+    climbs = [np.concatenate([_climbs(grid, fields) for fields in targets.exit_fields])]
+    starts = [np.arange(targets.first_way) * grid.cells]
     if ways := targets.way_fields:
-        start = np.concatenate([start, targets.first_way * grid.cells + ways.start])
-        pools, climbs = [*pools, ways.pool], [*climbs, ways.climbs]
+        starts = [np.append(starts[0], targets.first_way * grid.cells + one.start) for one in ways]
+        climbs = [np.concatenate([climbs[0], one.climbs]) for one in ways]
+        pools.append(ways[0].pool)
     if sum(map(len, pools)) >= 2**31:
         raise InputError(
             f"{setting.scenario.source}: the doors' distance fields need over 8 GB. "
             "Crop the plan, or mark fewer doors and set find_doors: false."
         )
     layout.table("distance", pools[0] if len(pools) == 1 else np.concatenate(pools))
-    layout.table("field_start", start)
+    layout.versions("field_start", starts)
 
     first_stair_cell = grid.layers[floors].first_row * grid.pitch if stairs else grid.cells
     stair_of = grid.layer_of(np.arange(first_stair_cell, grid.cells)) - floors
@@ -31,10 +32,10 @@ def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
         [(group.speed_down or one.speed_down, group.speed_up or one.speed_up) for one in stairs]
         for group in setting.scenario.groups
     ]
-    layout.number(targets=len(start), stairs=len(stairs), first_stair_cell=first_stair_cell)
+    layout.number(targets=len(starts[0]), stairs=len(stairs), first_stair_cell=first_stair_cell)
     layout.number(period=grid.loop_length * CELL)
     layout.table("stair_of", stair_of, np.int16)
-    layout.table("climbs", np.concatenate(climbs), np.uint8)  # [target, stair]
+    layout.versions("climbs", climbs, np.uint8)  # [target, stair]
     layout.table("stair_speed", fixed(np.array(speeds) / setting.cell_a_step))  # [group, stair, 2]
     layout.state("target", setting.people)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from gpusim.base.constants import CELL_SIZE
 from gpusim.grid.cells import UNREACHABLE
+from gpusim.grid.exit_fields import exit_distances
 from gpusim.grid.signs import sign_cells
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import Array, Layout, People, World, fixed
@@ -19,7 +20,7 @@ TERMS = ("w_pos", "w_den", "w_dir")
 
 
 def declare(layout: Layout, setting: Setting) -> None:
-    grid = setting.grid
+    grid, walls = setting.grid, setting.walls
     weights = fixed(
         [
             [[own[term] for term in TERMS], [own[f"sign_{term}"] for term in TERMS], [1, 0, 0]]
@@ -29,7 +30,7 @@ def declare(layout: Layout, setting: Setting) -> None:
     if not setting.scenario.signs:
         weights[:, SEEN_SIGN] = weights[:, SEEN_NOTHING]
     layout.table("weights", weights)  # [group, what was seen, term]
-    way_out = grid.exit_distance.min(axis=0)
+    way_out = exit_distances(grid, setting.rooms, walls.shut_sets[0]).min(axis=0)
     rescale = setting.parameters["rescale"]
     layout.number(
         longest_way=way_out[way_out < UNREACHABLE].max(),
@@ -38,15 +39,16 @@ def declare(layout: Layout, setting: Setting) -> None:
     )
     # Far sight is costly to build, and means nothing to people who follow the field alone.
     radius = setting.parameters["sight"] / CELL_SIZE if weights[..., 1:].any() else 1
-    sight.declare(layout, grid, "far", radius=max(radius, 1))
-    in_view = np.full(grid.cells, SEEN_NOTHING)
+    sight.declare(layout, grid, "far", radius=max(radius, 1), walls=walls)
+    in_view = np.full((len(walls.shut_sets), grid.cells), SEEN_NOTHING, np.uint8)
     for seen, cells in (
         (SEEN_SIGN, sign_cells(setting.scenario, grid)),
         (SEEN_EXIT, np.flatnonzero(grid.exit_of >= 0)),
     ):
-        for _, viewers in cells_in_sight(layout.tables, "far", cells):
-            in_view[viewers] = seen
-    layout.table("in_view", in_view, np.uint8)
+        for version in range(len(in_view)):
+            for _, viewers in cells_in_sight(layout.tables_in(version), "far", cells):
+                in_view[version, viewers] = seen
+    layout.versions("in_view", in_view, np.uint8)
     layout.state("has_seen", setting.people, dtype=np.uint8)
     layout.state("heading", setting.people, dtype=np.uint8)
 

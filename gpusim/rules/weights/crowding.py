@@ -14,14 +14,16 @@ DENSITY_UNIT = (1 << 20) * CELL_SIZE**2  # of one person a square metre
 
 def declare(layout: Layout, setting: Setting) -> None:
     grid = setting.grid
-    sight.declare(layout, grid, "near", radius=RADIUS)
+    sight.declare(layout, grid, "near", radius=RADIUS, walls=setting.walls)
     # Sight is mutual, so the cells that see a cell are as many as it sees.
     in_sight = np.bitwise_count(layout.tables["near_visible"]).sum(axis=1)
-    layout.table("density_of_one", fixed(1 / in_sight, 1 << 20)[layout.tables["near_view_of"]])
+    view_of = np.atleast_2d(layout.tables["near_view_of"])
+    layout.versions("density_of_one", fixed(1 / in_sight, 1 << 20)[view_of])
     layout.table("walkable", np.flatnonzero(grid.walkable))
     layout.number(walkable_cells=len(layout.tables["walkable"]))
     layout.state("crowd", grid.cells)
     layout.state("counted_on", setting.people)
+    layout.state("counted_version")  # of the walls, when `crowd` was counted
 
 
 def density_at(w: World, replica: Array, cell: Array) -> Array:
@@ -30,6 +32,9 @@ def density_at(w: World, replica: Array, cell: Array) -> Array:
 
 def update_crowding(w: World) -> None:
     """Moves each person's share of `crowd` to where they now stand. Cell 0 stands for outside."""
+    if (w.counted_version != w.version).any():  # a door has changed who can be seen from where
+        w.crowd[:] = w.counted_on[:] = 0
+        w.counted_version[:] = w.version
     now = np.where(w.exit_step == NEVER, w.cell, 0)
     for cells, change in ((w.counted_on, -1), (now, 1)):
         who = People(*np.nonzero((now != w.counted_on) & (cells != 0)))

@@ -44,16 +44,16 @@ late_exit:
   weights_all_rules: 88df6dc1f38c2d41
   weights_unscaled: d2f896e4578b8d8b
 closed_doors:
-  fast: 4deaf9a7cf38c4be
-  fast_published: abddbcd728e63a7d
-  fast_all_rules: 1d569a81a80f69cb
-  floor_field: 8ddbc39bc157649d
-  floor_field_all_rules: ea7afee095bf3951
-  game: 27c089f09a7b2c97
-  game_all_rules: e9a13f3d0ddad9b8
-  weights: deea22b4ae89aba6
-  weights_all_rules: f184e081effab2e9
-  weights_unscaled: 0b62177d12fb5e02
+  fast: 7d7dd24842f4d671
+  fast_published: be0f66f3ebbd6349
+  fast_all_rules: 4db13860e5f4c40e
+  floor_field: ded04fd5031154c2
+  floor_field_all_rules: 8c7dd40e081e02c6
+  game: 1c4d43df1e645acc
+  game_all_rules: 938330ff90552a0e
+  weights: 126c684ddc58e2e0
+  weights_all_rules: f66553b9c77a3775
+  weights_unscaled: 109de2f7163fd3e5
 loop:
   fast: 0fcf4661edd03dac
   fast_published: 3e6a8646e97419f3

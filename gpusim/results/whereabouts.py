@@ -1,0 +1,103 @@
+"""Says where the people are in a run's unfinished replicas, and what may hold them there."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusim.base.errors import InputError
+from gpusim.results.reader import Results
+
+MOST_REPLICAS = 200  # the first so many unfinished ones stand for all
+MOST_PLACES = 3
+NEAR = 3.0  # metres; people this near a door, or each other, are in one place
+LONG_SILENCE = 60.0  # seconds without anyone leaving, after which more time is unlikely to help
+
+
+class Place(NamedTuple):
+    layer: str
+    x: float
+    y: float
+    door: str | None  # the door or exit that it is near
+    replicas: int  # in which it is one of the fullest places
+    people: float  # on average over those
+
+
+def places_left_inside(results: Results) -> list[Place]:
+    """The places that hold most people, the fullest first. Empty if the file does not tell."""
+    if not (rows := _unfinished_rows(results)):
+        return []
+    try:
+        people, layers, positions = (
+            results.read(f"left_inside/{name}", slice(rows[-1] + 1))[rows]
+            for name in ("people", "layer", "position")
+        )
+    except InputError:  # the first release did not store them
+        return []
+    layer_names = results.read("grid/layer_names")
+    centres: list[tuple[str, np.ndarray]] = []
+    counts: defaultdict[int, defaultdict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for row, place in np.argwhere(people > 0).tolist():
+        layer, position = layer_names[int(layers[row, place])], positions[row, place]
+        near = (
+            index
+            for index, (on, centre) in enumerate(centres)
+            if on == layer and np.hypot(*(centre - position)) <= NEAR
+        )
+        if (index := next(near, len(centres))) == len(centres):
+            centres.append((layer, position))
+        counts[index][row] += float(people[row, place])
+    places = []
+    for index in sorted(counts, key=lambda index: -sum(counts[index].values()))[:MOST_PLACES]:
+        (layer, position), by_replica = centres[index], list(counts[index].values())
+        x, y = position.astype(float).round(3).tolist()
+        door = _door_near(results, layer, position)
+        places.append(Place(layer, x, y, door, len(by_replica), float(np.mean(by_replica))))
+    return places
+
+
+def whereabouts(results: Results) -> str:
+    """Such as "They are on 'ground' at (5.8, 1.4), by 'lobby door' (12 people in 3 replicas)."."""
+    parts = []
+    for place in places_left_inside(results):
+        door = f", by '{place.door}'" if place.door else ""
+        people = "1 person" if round(place.people) == 1 else f"{place.people:,.0f} people"
+        replicas = f"{place.replicas} replica{'s' * (place.replicas > 1)}"
+        parts.append(
+            f"on '{place.layer}' at ({place.x:.1f}, {place.y:.1f}){door} ({people} in {replicas})"
+        )
+    if not parts:
+        return ""
+    first = f" in the first {MOST_REPLICAS} of them" * (results.unfinished > MOST_REPLICAS)
+    return f"Most of those left inside{first} are {'; '.join(parts)}."
+
+
+def remedy_for_unfinished(results: Results) -> str:
+    """For the replicas that ran until `max_time`. More time helps only while people still leave."""
+    trapped = results.read("trapped")
+    if not (rows := [row for row in _unfinished_rows(results) if not trapped[row]]):
+        return ""
+    last_out = [np.nanmax(results.read("exit_time", row), initial=0) for row in rows[:25]]
+    typical = float(np.median(last_out))
+    if results.config["max_time"] - typical < LONG_SILENCE:
+        return "Raise max_time."
+    since = f"has left since about {typical:.0f} s" if typical else "has left"
+    return (
+        f"Nobody {since}, so they are stuck or waiting: see 'gpusim replay' with replica=slowest. "
+        "Raise max_time if they have yet to react, or wait for a door to open."
+    )
+
+
+def _unfinished_rows(results: Results) -> list[int]:
+    if not results.unfinished:
+        return []
+    return np.flatnonzero(np.isnan(results.evacuation_time))[:MOST_REPLICAS].tolist()
+
+
+def _door_near(results: Results, layer: str, position: np.ndarray) -> str | None:
+    start, end = results.read("doors/ends").transpose(1, 0, 2)
+    along = end - start
+    share = ((position - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-9)
+    distance = np.hypot(*(start + share.clip(0, 1)[:, None] * along - position).T)
+    distance[results.read("doors/floor") != layer] = np.inf
+    return results.door_names[distance.argmin()] if distance.min() <= NEAR else None

@@ -1,0 +1,1 @@
+#include "lattice/dynamic_field.cuh"
