@@ -2,9 +2,11 @@
 
 import os
 import shutil
+import sys
 import tempfile
 from functools import partial
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -28,3 +30,10 @@ def pytest_configure(config):
         folder = tempfile.mkdtemp(prefix="gpusim-")
         config.add_cleanup(partial(shutil.rmtree, folder, ignore_errors=True))
     os.environ["GPUSIM_CACHE"] = folder
+
+
+@pytest.fixture(autouse=True)
+def without_cupy(request, monkeypatch):
+    """CuPy without a GPU adds a warning to each run, which only the backends' tests expect."""
+    if request.path.parent.name != "backends":
+        monkeypatch.setitem(sys.modules, "cupy", None)

@@ -1,5 +1,6 @@
 """What the three backends have in common."""
 
+import re
 from collections.abc import Iterator
 from threading import Event
 from typing import Protocol
@@ -11,7 +12,7 @@ from gpusim.simulation.preparing import Simulation
 
 
 class Unavailable(InputError):
-    """A backend cannot run on this machine."""
+    """A backend cannot run on this machine, or cannot go on."""
 
     def __init__(self, backend: str, reason: str, remedy: str) -> None:
         super().__init__(f"backend={backend}: {reason}. {remedy}")
@@ -19,6 +20,18 @@ class Unavailable(InputError):
 
     def __reduce__(self) -> tuple[type, tuple[str, str, str]]:
         return type(self), (self.backend, self.reason, self.remedy)
+
+
+class NotInstalled(Unavailable):
+    """The user has not installed what the backend needs, so `auto` passes it over in silence."""
+
+
+def gist(error: BaseException) -> str:
+    """One line of a message that may be a compiler's whole log: its first error, if it has one."""
+    lines = [line for line in str(error).splitlines() if any(map(str.isalpha, line))]
+    errors = [line for line in lines if re.search(r"\berror\b[^:]*: \S", line)]
+    line = next(iter(errors or lines), type(error).__name__)
+    return line.strip().rstrip(".")[:240]
 
 
 class Stopped(Exception):
@@ -39,6 +52,9 @@ class Runner(Protocol):
 
 class Backend(Protocol):
     name: str
-    detail: str  # what it runs on
+
+    @property
+    def detail(self) -> str:
+        """What it runs on."""
 
     def load(self, simulation: Simulation) -> Runner: ...

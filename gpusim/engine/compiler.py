@@ -17,7 +17,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from gpusim.base.paths import cache_folder
-from gpusim.engine.backend import Unavailable
+from gpusim.engine.backend import Unavailable, gist
 
 REMEDY = "Install g++ or clang++ (or name one in CXX), or run: pip install ziglang"
 _PROBE = 'template <int N> constexpr int n = N;\nextern "C" int probe() { return n<1>; }\n'
@@ -147,7 +147,7 @@ def find_compiler() -> Compiler:
         try:
             compiler.library(_PROBE)
         except (BuildFailed, OSError) as error:
-            reason = f"{compiler.command[0]} cannot build C++17 ({str(error).splitlines()[0]})"
+            reason = f"{compiler.command[0]} cannot build C++17 ({gist(error)})"
         else:
             return compiler
     raise Unavailable("cpu", reason, REMEDY)

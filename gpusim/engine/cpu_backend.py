@@ -10,13 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from gpusim.engine.backend import Stopped
-from gpusim.engine.compiler import find_compiler
+from gpusim.engine.backend import Stopped, Unavailable, gist
+from gpusim.engine.compiler import BuildFailed, find_compiler
 from gpusim.engine.cores import permitted_cores
 from gpusim.engine.kernel_runner import KernelRunner, LaunchBudget
 from gpusim.engine.kernel_source import kernel_source
 from gpusim.rules.core.world import Array
 from gpusim.simulation.preparing import Simulation
+
+_ANOTHER_COMPILER = "Name another g++ or clang++ in CXX, or use backend=numpy."
 
 
 class CpuBackend:
@@ -28,7 +30,12 @@ class CpuBackend:
         self.detail = f"{self.threads} thread{'s' * (self.threads > 1)}"
 
     def load(self, simulation: Simulation) -> KernelRunner:
-        library = self.compiler.library(kernel_source(simulation.model.name, simulation.layout))
+        source = kernel_source(simulation.model.name, simulation.layout)
+        try:
+            library = self.compiler.library(source)
+        except (BuildFailed, OSError) as error:
+            reason = f"{self.compiler.program} cannot build the kernel ({gist(error)})"
+            raise Unavailable("cpu", reason, _ANOTHER_COMPILER) from error
         return KernelRunner(simulation, Cores(library, self.threads))
 
 

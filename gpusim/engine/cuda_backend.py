@@ -1,21 +1,36 @@
 """The `cuda` backend: the kernels through CuPy, one thread block a slot."""
 
+import logging
 import time
 from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from threading import Event
-from typing import Any
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gpusim.engine.backend import Runner, Stopped, Unavailable
+from gpusim.base.errors import InputError
+from gpusim.engine.backend import NotInstalled, Runner, Stopped, Unavailable
+from gpusim.engine.cuda_failures import (
+    CHECK_DRIVER,
+    CHECK_GPU,
+    FREE_MEMORY,
+    INSTALL,
+    REPORT,
+    explained,
+    lacks_memory,
+)
 from gpusim.engine.kernel_runner import FINISHED, KernelRunner, LaunchBudget, arrange_slot
 from gpusim.engine.kernel_source import kernel_source
 from gpusim.engine.self_test import check_against_numpy
 from gpusim.engine.spreading import SpreadRunner
+from gpusim.engine.taking_over import joined
 from gpusim.rules.core.world import Array, Layout
+from gpusim.simulation.batch import Batch
 from gpusim.simulation.preparing import Simulation
 
 NVRTC_OPTIONS = ("--std=c++17",)
@@ -25,9 +40,11 @@ BLOCK_SIZES = (64, 128, 256)  # these fill RESIDENT_THREADS; the last is the ker
 RESIDENT_THREADS = 1024  # on a multiprocessor, at 64 registers each
 LARGEST_SHARED_BYTES = 48 << 10  # what a block may have on any GPU, without asking for more
 FIXED_SHARED_BYTES = 3 << 10  # room for the World and the Replica, and the driver's kilobyte
-INSTALL = 'In the gpusim folder, run: pip install ".[cuda12]" (or ".[cuda13]"), or use backend=cpu.'
 # The devices and models that passed the self-test, which a sweep need not repeat at each point.
 _CHECKED: WeakKeyDictionary[Any, set[tuple[int, str]]] = WeakKeyDictionary()
+
+T = TypeVar("T")
+_log = logging.getLogger("gpusim")
 
 
 def block_size(people: int) -> int:
@@ -45,60 +62,189 @@ def shared_allowance(properties: dict[str, Any], lanes: int) -> int:
     return max(min(share, LARGEST_SHARED_BYTES) - FIXED_SHARED_BYTES, 0) // 256 * 256
 
 
-def _one_line(error: Exception) -> str:
-    lines = [line for line in str(error).splitlines() if any(map(str.isalpha, line))]
-    return lines[0].strip().rstrip(".") if lines else type(error).__name__
+def _import_cupy() -> Any:
+    try:
+        return import_module("cupy")
+    except Exception as error:
+        if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
+            raise NotInstalled("cuda", "CuPy is not installed", INSTALL) from None
+        # CuPy wraps the real cause in a page of general advice.
+        raise explained(error.__cause__ or error, "CuPy does not load", INSTALL) from error
 
 
 class CudaBackend:
+    """Works on every GPU that it can. One that fails is left out, as long as another remains."""
+
     name = "cuda"
 
     def __init__(self) -> None:
-        try:
-            self.cupy = import_module("cupy")
-        except ImportError as error:
-            absent = error.name == "cupy"
-            reason = (
-                "CuPy is not installed" if absent else f"CuPy does not load ({_one_line(error)})"
-            )
-            raise Unavailable("cuda", reason, INSTALL) from None
-        # CuPy reports a missing driver or library with many kinds of exception.
+        self.cupy = _import_cupy()
         try:
             # CUDA counts, and numbers from 0, only the devices in CUDA_VISIBLE_DEVICES.
-            runtime = self.cupy.cuda.runtime
-            count = max(runtime.getDeviceCount(), 1)
-            self.devices = [runtime.getDeviceProperties(index) for index in range(count)]
+            count = max(self.cupy.cuda.runtime.getDeviceCount(), 1)
         except Exception as error:
-            remedy = "Check the driver with nvidia-smi, or use backend=cpu."
-            raise Unavailable("cuda", f"no GPU was found ({_one_line(error)})", remedy) from None
-        try:
-            self.cupy.full(1, 1, np.int32)
-        except Exception as error:
-            remedy = "Install the CUDA toolkit that matches CuPy, or use backend=cpu."
-            raise Unavailable(
-                "cuda", f"CuPy cannot run kernels ({_one_line(error)})", remedy
-            ) from None
+            raise explained(error, "no GPU was found", CHECK_DRIVER) from error
+        self._cards = [Card(self.cupy, index) for index in range(count)]
+        self.left_out: list[str] = []  # for each such GPU, the reason and the remedy
+        self._on_each_card(Card.open)
+
+    @property
+    def devices(self) -> list[dict[str, Any]]:
+        return [card.properties for card in self._cards]
+
+    @property
+    def detail(self) -> str:
         names = Counter(device["name"].decode() for device in self.devices)
-        self.detail = ", ".join(f"{n} x " * (n > 1) + name for name, n in names.items())
+        return ", ".join(f"{n} x " * (n > 1) + name for name, n in names.items())
 
     def load(self, simulation: Simulation) -> Runner:
-        runners = [self._load_checked(index, simulation) for index in range(len(self.devices))]
-        return SpreadRunner(runners, self.cupy.cuda.Device) if runners[1:] else runners[0]
+        runners = self._on_each_card(lambda card: card.load_checked(simulation))
+        if len(runners) == 1:
+            return runners[0]
+        return SpreadRunner(
+            runners, left_out=lambda index, failure: self._leave_out(runners[index].card, failure)
+        )
 
-    def _load_checked(self, index: int, simulation: Simulation) -> KernelRunner:
+    def _on_each_card(self, work: Callable[["Card"], T]) -> list[T]:
+        done, failures = [], {}
+        for card in self._cards:
+            try:
+                done.append(work(card))
+            except Unavailable as failure:
+                failures[card] = failure
+        if not done:
+            first = failures.pop(self._cards[0])
+            for card, other in failures.items():
+                if other.remedy != first.remedy:
+                    _log.warning("%s", card.excuse(other))
+            raise first
+        for card, other in failures.items():
+            self._leave_out(card, other)
+        return done
+
+    def _leave_out(self, card: "Card", failure: Unavailable) -> None:
+        if card in self._cards and len(self._cards) > 1:
+            self._cards.remove(card)
+            self.left_out.append(card.excuse(failure))
+            _log.warning("%s", self.left_out[-1])
+
+
+class Card:
+    """One GPU. Whatever goes wrong on it is raised as `Unavailable`."""
+
+    def __init__(self, cupy: Any, index: int) -> None:
+        self.cupy, self.index = cupy, index
+        self.properties: dict[str, Any] = {}
+
+    def excuse(self, failure: Unavailable) -> str:
+        return f"GPU {self.index} is left out, because {failure.reason}. {failure.remedy}"
+
+    @contextmanager
+    def current(self, what_failed: str, usual_remedy: str) -> Iterator[None]:
+        """Makes this the thread's current device."""
+        try:
+            device = self.cupy.cuda.Device(self.index)
+            device.__enter__()
+            try:
+                yield
+            finally:
+                # This returns to GPU 0, where each thread starts, and fails if that is unusable.
+                with suppress(RuntimeError):
+                    device.__exit__(None, None, None)
+        except (Stopped, Unavailable):
+            raise
+        except Exception as error:
+            raise explained(error, what_failed, usual_remedy) from error
+
+    def open(self) -> None:
+        runtime = self.cupy.cuda.runtime
+        try:
+            self.properties = runtime.getDeviceProperties(self.index)
+        except Exception as error:
+            raise explained(error, "no GPU was found", CHECK_DRIVER) from error
+        with self.current("CuPy cannot run kernels", INSTALL):
+            self.cupy.full(1, 1, np.int32)
+
+    def load_checked(self, simulation: Simulation) -> "GpuRunner":
         checked = _CHECKED.setdefault(self.cupy, set())
-        with self.cupy.cuda.Device(index):
-            if (index, simulation.model.name) not in checked:
-                check_against_numpy(partial(self._load, index), simulation.model)
-                checked.add((index, simulation.model.name))
-            return self._load(index, simulation)
+        if (self.index, simulation.model.name) not in checked:
+            try:
+                check_against_numpy(partial(GpuRunner, self), simulation.model)
+            except Unavailable:
+                raise
+            except InputError as error:
+                raise Unavailable("cuda", _reason_in(error), REPORT) from None
+            checked.add((self.index, simulation.model.name))
+        return GpuRunner(self, simulation)
 
-    def _load(self, index: int, simulation: Simulation) -> KernelRunner:
+
+def _reason_in(error: InputError) -> str:
+    """The message without its last sentence, which is the remedy."""
+    return str(error).removeprefix("backend=cuda: ").rsplit(". ", 1)[0]
+
+
+class GpuRunner(KernelRunner):
+    """Halves a batch until it fits, since other programs may take memory at any time."""
+
+    def __init__(self, card: Card, simulation: Simulation) -> None:
+        self.card, self._has_warned = card, False
         source = kernel_source(simulation.model.name, simulation.layout)
-        module = self.cupy.RawModule(code=source, options=NVRTC_OPTIONS)
-        kernel, lanes = module.get_function(KERNEL_NAME), block_size(simulation.people)
-        gpu = Gpu(self.cupy, self.devices[index], kernel, lanes, simulation.layout)
-        return KernelRunner(simulation, gpu)
+        with card.current("the kernel does not compile or load", REPORT):
+            module = card.cupy.RawModule(code=source, options=NVRTC_OPTIONS)
+            kernel, lanes = module.get_function(KERNEL_NAME), block_size(simulation.people)
+        with self._working():
+            gpu = Gpu(card.cupy, card.properties, kernel, lanes, simulation.layout)
+            try:
+                super().__init__(simulation, gpu)
+            except InputError as error:
+                raise Unavailable("cuda", _reason_in(error), FREE_MEMORY) from None
+
+    def _working(self) -> AbstractContextManager[None]:
+        return self.card.current("the GPU failed", CHECK_GPU)
+
+    def run(self, replicas: range, stop: Event) -> Batch:
+        parts, size = [], len(replicas)
+        with self._working():
+            while replicas:
+                if part := self._run_if_it_fits(replicas[:size], stop):
+                    parts.append(part)
+                    replicas = replicas[size:]
+                else:
+                    size = min(size, len(replicas)) // 2
+                    self._make_room()
+        if parts[1:] and not self._has_warned:
+            self._has_warned = True
+            _log.warning(
+                "GPU %d is short of memory, so it takes smaller batches, which may be slower. "
+                "nvidia-smi lists the programs that use it.",
+                self.card.index,
+            )
+        return joined(parts)
+
+    def _run_if_it_fits(self, replicas: range, stop: Event) -> Batch | None:
+        try:
+            return super().run(replicas, stop)
+        except Exception as error:
+            if not lacks_memory(error):
+                raise
+            self.state = self.device.xp.zeros((0, self.slot_bytes), np.uint8)
+            if len(replicas) == 1:
+                raise
+            return None
+
+    def _make_room(self) -> None:
+        """CuPy keeps freed arrays in its pool, but a launch takes its memory from the driver."""
+        with suppress(Exception):  # if the GPU has a worse fault, the next attempt reports it
+            self.card.cupy.get_default_memory_pool().free_all_blocks()
+
+    def watch(self, replica: int, names: tuple[str, ...]) -> Iterator[dict[str, Array]]:
+        frames = super().watch(replica, names)
+        while True:
+            with self._working():  # left between frames, when the caller's code runs
+                frame = next(frames, None)
+            if frame is None:
+                return
+            yield frame
 
 
 class Gpu:

@@ -1,52 +1,78 @@
-"""Spreads each batch over several devices."""
+"""Spreads each batch over several devices, and goes on without one that fails."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from itertools import accumulate, pairwise
 from threading import Event
 
-import numpy as np
-
-from gpusim.engine.backend import Runner
+from gpusim.engine.backend import Runner, Unavailable
+from gpusim.engine.taking_over import joined, run_in_pieces, unbroken_frames
 from gpusim.rules.core.world import Array
 from gpusim.simulation.batch import Batch
 
 
 class SpreadRunner:
-    """Runner `i` works inside `device(i)`, on a share in proportion to what keeps it busy."""
+    """Runner `i` works inside `device(i)`, on a share in proportion to what keeps it busy.
+
+    If it fails, the others run its share, and `left_out(i, failure)` is called. If none is left,
+    the failure is raised.
+    """
 
     def __init__(
-        self, runners: Sequence[Runner], device: Callable[[int], AbstractContextManager[object]]
+        self,
+        runners: Sequence[Runner],
+        device: Callable[[int], AbstractContextManager[object]] = nullcontext,
+        left_out: Callable[[int, Unavailable], None] = lambda index, failure: None,
     ) -> None:
-        self._runners, self._device = runners, device
+        self._runners, self._device, self._left_out = dict(enumerate(runners)), device, left_out
+        self._size_batches()
+
+    def _size_batches(self) -> None:
+        runners = self._runners.values()
         self.first_batch = sum(one.first_batch for one in runners)
         self.largest_batch = min(
             one.largest_batch * self.first_batch // one.first_batch for one in runners
         )
 
-    def run(self, replicas: range, stop: Event) -> Batch:
-        def work(index: int, share: range) -> Batch:
-            with self._device(index):  # each thread has its own current device
-                return self._runners[index].run(share, stop)
+    def _leave_out(self, failures: dict[int, Unavailable]) -> None:
+        if len(failures) == len(self._runners):
+            raise next(iter(failures.values()))
+        for index, failure in failures.items():
+            del self._runners[index]
+            self._left_out(index, failure)
+        self._size_batches()
 
-        weights = accumulate((one.first_batch for one in self._runners), initial=0)
-        cuts = (len(replicas) * weight // self.first_batch for weight in weights)
-        shares = {i: replicas[a:b] for i, (a, b) in enumerate(pairwise(cuts)) if a < b}
+    def run(self, replicas: range, stop: Event) -> Batch:
+        def work(index: int, share: range) -> Batch | Unavailable:
+            try:
+                with self._device(index):  # each thread has its own current device
+                    return run_in_pieces(self._runners[index], share, stop)
+            except Unavailable as failure:
+                return failure
+
+        weights = list(accumulate((one.first_batch for one in self._runners.values()), initial=0))
+        cuts = pairwise(len(replicas) * weight // weights[-1] for weight in weights)
+        shares = {i: replicas[a:b] for i, (a, b) in zip(self._runners, cuts, strict=True) if a < b}
         with ThreadPoolExecutor(len(shares)) as pool:
-            parts = list(pool.map(work, shares, shares.values()))
-        rows, totals = parts[0].rows, parts[0].totals
-        return Batch(
-            first=replicas.start,
-            count=len(replicas),
-            rows={name: np.concatenate([part.rows[name] for part in parts]) for name in rows},
-            totals={name: np.sum([part.totals[name] for part in parts], 0) for name in totals},
+            parts = dict(zip(shares, pool.map(work, shares, shares.values()), strict=True))
+        self._leave_out({i: part for i, part in parts.items() if isinstance(part, Unavailable)})
+        return joined(
+            [p if isinstance(p, Batch) else self.run(shares[i], stop) for i, p in parts.items()]
         )
 
     def watch(self, replica: int, names: tuple[str, ...]) -> Iterator[dict[str, Array]]:
-        frames = self._runners[0].watch(replica, names)
+        return unbroken_frames(
+            lambda: self._watch_on(min(self._runners), replica, names),
+            lambda failure: self._leave_out({min(self._runners): failure}),
+        )
+
+    def _watch_on(
+        self, index: int, replica: int, names: tuple[str, ...]
+    ) -> Iterator[dict[str, Array]]:
+        frames = self._runners[index].watch(replica, names)
         while True:
-            with self._device(0):  # left between frames, when the caller's code runs
+            with self._device(index):  # left between frames, when the caller's code runs
                 frame = next(frames, None)
             if frame is None:
                 return

@@ -1,7 +1,8 @@
 """A stand-in for the few CuPy calls that the cuda backend makes. Launches run on host threads.
 
 It is as strict as CuPy or stricter: its arrays are not NumPy's, its memory runs out, and arrays
-and kernels serve only the device that they were made on.
+and kernels serve only the device that they were made on. `before` lets a test make any call fail,
+with the exceptions below, which have the names, the bases and the texts of CuPy's.
 """
 
 import ctypes
@@ -16,6 +17,26 @@ import numpy as np
 from tests.backends.host_builds import team_library
 
 POOL_UNIT = 512  # CuPy's pool rounds each allocation up to this
+
+
+class CUDARuntimeError(RuntimeError):
+    pass
+
+
+class CUDADriverError(RuntimeError):
+    pass
+
+
+class CompileException(Exception):
+    pass
+
+
+class OutOfMemoryError(MemoryError):
+    pass
+
+
+class DynamicLibNotFoundError(RuntimeError):
+    pass
 
 
 class DeviceArray:
@@ -41,8 +62,9 @@ class FakeCupy:
         self.devices, self.launched_on = devices, []
         self._thread, self._one_launch = threading.local(), threading.Lock()
         self.edit_source = lambda source: source
+        self.before = lambda call, device: None
         runtime = SimpleNamespace(
-            getDeviceCount=lambda: self.devices,
+            getDeviceCount=self._count,
             getDeviceProperties=self._properties,
             memGetInfo=lambda: (self.free, memory),
         )
@@ -55,13 +77,23 @@ class FakeCupy:
     @contextmanager
     def _use(self, device=None):
         assert 0 <= device < self.devices
-        before, self._thread.device = self._current, device
+        earlier = self._current
+        self._set_device(device)
         try:
             yield
         finally:
-            self._thread.device = before
+            self._set_device(earlier)
+
+    def _set_device(self, device):
+        self.before("setDevice", device)
+        self._thread.device = device
+
+    def _count(self):
+        self.before("getDeviceCount", 0)
+        return self.devices
 
     def _properties(self, device):
+        self.before("getDeviceProperties", device)
         return {
             "name": b"Stand-in",
             "multiProcessorCount": self.multiprocessors + device,
@@ -72,7 +104,7 @@ class FakeCupy:
     def _allocate(self, values):
         size = -(-values.nbytes // POOL_UNIT) * POOL_UNIT
         if size > self.free:
-            raise MemoryError(f"Out of memory allocating {size:,} bytes")
+            raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes")
         self.free -= size
         array = DeviceArray(values, self._current)
         weakref.finalize(array, self._release, values, size)
@@ -83,12 +115,13 @@ class FakeCupy:
         self.free += size
 
     def get_default_memory_pool(self):
-        return SimpleNamespace(free_bytes=lambda: 0)
+        return SimpleNamespace(free_bytes=lambda: 0, free_all_blocks=lambda: None)
 
     def zeros(self, shape, dtype=float):
         return self._allocate(np.zeros(shape, dtype))
 
     def full(self, shape, fill_value, dtype=None):
+        self.before("full", self._current)
         return self._allocate(np.full(shape, fill_value, dtype))
 
     def asarray(self, a):
@@ -96,13 +129,15 @@ class FakeCupy:
 
     def asnumpy(self, a):
         assert a._device == self._current
+        self.before("asnumpy", self._current)
         return a._values.copy()
 
     def RawModule(self, code=None, *, options=()):
         assert isinstance(options, tuple)
-        library = ctypes.CDLL(str(team_library(self.edit_source(code))))
 
         def get_function(name):
+            self.before("compile", self._current)  # CuPy compiles only now
+            library = ctypes.CDLL(str(team_library(self.edit_source(code))))
             assert hasattr(library, name)
             return partial(self._launch, library, self._current)
 
@@ -116,6 +151,7 @@ class FakeCupy:
         assert type(budget) is np.int32, "CuPy passes a Python int as 64 bits"
         assert (bindings._values.dtype, queue._values.dtype) == (np.int64, np.int32)
         assert device == self._current == bindings._device == queue._device
+        self.before("launch", device)
         self.launched_on.append(device)
         self.launches.append(SimpleNamespace(blocks=blocks, lanes=lanes, shared=shared_mem))
         pointers = ctypes.c_void_p(bindings.data.ptr), ctypes.c_void_p(queue.data.ptr)

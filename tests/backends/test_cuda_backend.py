@@ -159,6 +159,7 @@ def test_the_stand_in_takes_only_calls_that_cupy_takes():
         (real.cuda.Device, r"(?s)Device\(device=None\).*with Device\(0\):"),
         (real.cuda.runtime.memGetInfo, r"memGetInfo\(\)"),
         (real.cuda.MemoryPool.free_bytes, r"free_bytes\(self\)"),
+        (real.cuda.MemoryPool.free_all_blocks, r"free_all_blocks\(self, stream=None\)"),
     ):
         assert re.search(signature, function.__doc__)
     assert all(hasattr(real.ndarray, name) for name in ("data", "__len__", "__getitem__"))

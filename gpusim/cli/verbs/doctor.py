@@ -11,7 +11,8 @@ from gpusim.cli.verbs import VERBS
 
 _PACKAGES = (
     *("numpy", "numba", "h5py", "shapely", "hydra-core"),
-    *("cupy", "cupy-cuda12x", "cupy-cuda13x", "ziglang"),
+    *("cupy", "cupy-cuda12x", "cupy-cuda13x", "nvidia-cuda-nvrtc-cu12", "nvidia-cuda-nvrtc"),
+    *("nvidia-cuda-runtime-cu12", "nvidia-cuda-runtime", "ziglang"),
 )
 
 
@@ -28,7 +29,7 @@ def main(arguments: list[str]) -> Status:
     backends = diagnose()
     for backend in backends:
         _row(backend.name, f"{'works' if backend.works else 'does not work'}: {backend.detail}")
-        if backend.remedy and not backend.works:
+        if backend.remedy:
             _row("", backend.remedy)
     if working := [backend.name for backend in backends if backend.works]:
         print(f"\nbackend=auto takes {working[0]}.")
