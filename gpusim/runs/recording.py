@@ -12,6 +12,7 @@ from gpusim.base.destination import staged, writing
 from gpusim.base.errors import InputError
 from gpusim.base.lock import locked
 from gpusim.engine import Backend, run_batches
+from gpusim.engine.backend import Unavailable
 from gpusim.runs.carrying import carry_over
 from gpusim.runs.job import Job
 from gpusim.runs.journal import Journal
@@ -75,8 +76,8 @@ class Recorder:
             if works:
                 backend = works[-1].backend
             if not job.is_done(writer.tally):
-                backend = self._engine.name
                 self._simulate(output, writer, journal)
+                backend = self._engine.name  # `auto` may have moved on to another
             with writing(output):
                 writer.finish(
                     backend=backend,
@@ -98,6 +99,7 @@ class Recorder:
             for batch in map(job.simulation.trimmed, batches):
                 with writing(output):
                     if journal:
+                        journal.header["backend"] = self._engine.name  # stored with the first batch
                         journal.append(batch)
                     writer.add(batch)
                 self._progress(tally.replicas, len(job.replicas))
@@ -117,6 +119,8 @@ class Recorder:
                 f"{done:,} of {len(self._job.replicas):,} replicas are safe. "
                 f"The same command with output={shlex.quote(str(output))} carries on from there."
             )
+            if isinstance(error, Unavailable):
+                raise Unavailable(error.backend, error.reason, f"{error.remedy} {safe}") from error
             if not isinstance(error, InputError):
                 _log.warning("%s", safe)
             elif getattr(error.__cause__, "errno", None):  # a failed write, not a damaged file

@@ -4,6 +4,7 @@ import logging
 import shlex
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 from threading import Event
 
@@ -39,7 +40,7 @@ exits:
 groups:
   staff: {count: 6, speed: {dist: normal, mean: 1.3, sd: 0.1, min: 1}}
 """
-REPLICAS = 12
+REPLICAS = 15  # three batches, with a share of each for each of three cards
 LOG = 'kern.cu(3): warning #177-D: unused\n\nfast.cu(9): error: identifier "x" is undefined\n' * 99
 NO_DRIVER = CUDARuntimeError(
     "cudaErrorInsufficientDriver: CUDA driver version is insufficient for CUDA runtime version"
@@ -85,7 +86,7 @@ def run(capsys):
     """Runs the command, and gives its status and its complaints."""
 
     def call(*more):
-        size = f"replicas={REPLICAS}", "batch_size=4"
+        size = f"replicas={REPLICAS}", "batch_size=5"
         status = main(["scenario=room.yaml", "output=run.h5", *size, *more])
         said = capsys.readouterr().err
         assert len(said) < 1000 and "Traceback" not in said
@@ -113,10 +114,14 @@ def after_launches(cupy, number):
     return lambda: len(cupy.launches) >= target
 
 
+@cache
+def numpys_exit_times():
+    return gpusim.run("room.yaml", replicas=REPLICAS, backend="numpy").read("exit_time")
+
+
 def assert_whole(backend):
     found = gpusim.load("run.h5")
-    expected = gpusim.run("room.yaml", replicas=REPLICAS, backend="numpy")
-    np.testing.assert_array_equal(found.read("exit_time"), expected.read("exit_time"))
+    np.testing.assert_array_equal(found.read("exit_time"), numpys_exit_times())
     assert found.backend == backend
 
 
@@ -210,11 +215,23 @@ def test_auto_goes_on_with_the_cpu_in_mid_run(cupy, run, call, error):
 def test_a_failure_in_mid_run_keeps_the_finished_batches(cupy, run, caplog, call, error):
     fail(cupy, call, error, when=mid_run)
     status, (message,) = run("backend=cuda", "batch_size=2")
-    assert status == 2 and "or use backend=cpu" in message
+    assert status == 2 and "or use backend=cpu" in message and "replicas are safe" in message
     with caplog.at_level(logging.INFO, "gpusim"):
         gpusim.run("room.yaml", replicas=REPLICAS, backend="numpy", output="run.h5")
     assert "Carrying on from the" in caplog.text
     assert_whole("numpy")
+
+
+def test_the_journal_names_the_backend_that_ran(cupy):
+    def interrupt_at_the_end(done, total):
+        if done == total:
+            raise KeyboardInterrupt
+
+    fail(cupy, "compile", CompileException(LOG))
+    with pytest.raises(KeyboardInterrupt):
+        gpusim.run("room.yaml", replicas=REPLICAS, output="run.h5", progress=interrupt_at_the_end)
+    gpusim.run("room.yaml", replicas=REPLICAS, output="run.h5")
+    assert_whole("cpu")
 
 
 def test_batches_shrink_while_another_program_holds_memory(cupy, caplog):
