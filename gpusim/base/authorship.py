@@ -49,7 +49,10 @@ _COLUMNS = (
 # How each kind of file begins.
 _BEGINNINGS = (
     ("journal", rb"gpusim journal\n|gpusim [journal]*\Z"),
-    ("journal", rb'\{"op_code":0,"worker_id":"[^\n]*("study_name":"calibration"|\Z)'),
+    (
+        "journal",
+        rb'\{"op_code":[^\n]*("study_name": ?"calibration"[^\n]*\n[^\n]*("problem":|\Z)|\Z)',
+    ),
     ("journal", rb'[0-9a-f]{8} \{"(gpusim_version|parameters)"'),
     ("config", rb"# Written by `gpusim calibrate`"),
     (
@@ -95,6 +98,8 @@ def recognise(path: Path) -> Written | None:
         kind = next((kind for kind, start in _BEGINNINGS if re.match(start, head, re.DOTALL)), None)
         if head.startswith((b"\x89PNG", b"GIF8")) or path.suffix.lower() in _MARKUP:
             return _page_or_picture(path, kind)
+        if kind == "config" and not re.fullmatch(r"fitted\w*\.yaml", path.name):
+            return None  # a copy, from which the user has made a scenario of their own
         kind = kind or _table(head) or _companion(path, head)
         return Written(kind) if kind else None
     return None

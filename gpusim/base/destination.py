@@ -38,7 +38,8 @@ def check_output(
     if path.exists() and not overwrite and not (expendable and expendable(path)):
         what = "holds other work, or was edited" if path.stat().st_size else "is empty"
         raise InputError(
-            f"output: {path} exists, and {what}. Choose another output, or set overwrite=true."
+            f"output: {path} exists, and {what}. "
+            "Move it away, choose another output, or set overwrite=true."
         )
     check_writable(path)
     return path

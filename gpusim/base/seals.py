@@ -1,4 +1,4 @@
-"""A digest inside a page or a picture, which tells that gpusim wrote it and nobody edited it.
+"""A digest inside a page, a picture or a config: gpusim wrote it, and nobody has edited it.
 
     seal = "gpusim KIND " + the first 32 digits of SHA-256(file's name + content without the seal)
 
@@ -11,13 +11,13 @@ import zlib
 
 # A seal before the end of a page came with a figure that the page's author pasted in.
 _SEAL = re.compile(
-    rb"(?:<!-- |tEXtComment\0|\x21\xfe.)gpusim ([a-z]+) [0-9a-f]{32}(?!.*</html>)", re.DOTALL
+    rb"(?:<!-- |tEXtComment\0|\x21\xfe.|\n# )gpusim ([a-z]+) [0-9a-f]{32}(?!.*</html>)", re.DOTALL
 )
 _PNG_END, _GIF_END = 12, 1  # the lengths of the closing bytes
 
 
 def sealed(name: str, content: bytes, kind: str) -> bytes:
-    """`content` is HTML, SVG, PNG or GIF, for a file called `name`."""
+    """`content` is HTML, SVG, PNG, GIF, or YAML that begins with a comment."""
     digest = hashlib.sha256(name.encode(errors="replace") + content).hexdigest()[:32]
     comment, closing = _comment(content, f"gpusim {kind} {digest}".encode())
     place = len(content) - closing
@@ -41,4 +41,6 @@ def _comment(content: bytes, text: bytes) -> tuple[bytes, int]:
         return (len(chunk) - 4).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4), _PNG_END
     if content.startswith(b"GIF8"):
         return b"\x21\xfe" + bytes([len(text)]) + text + b"\0", _GIF_END
+    if content.startswith(b"#"):
+        return b"# " + text + b"\n", 0
     return b"<!-- " + text + b" -->\n", 0

@@ -1,7 +1,8 @@
-"""Hydra's records of a run's command, in a folder that has been used before."""
+"""Hydra's records of a run's command, under the rule for replacing files."""
 
 import logging
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from hydra.core.utils import JobReturn
 from omegaconf import OmegaConf, read_write
 
 from gpusim.base.authorship import recognise
-from gpusim.base.destination import check_output, replace_files
+from gpusim.base.destination import check_output, remove_file, replace_files
 from gpusim.base.errors import InputError
 
 _NAMES = "config.yaml", "hydra.yaml", "overrides.yaml"
@@ -40,6 +41,15 @@ def renew_records(folder: Path, job: JobReturn, subdir: str) -> None:
         replace_files(files, overwrite=False, expendable=_is_a_record)
     except InputError as error:  # the results are safe, so the run has still succeeded
         logging.getLogger(__name__).warning("Hydra's records are not renewed: %s", error)
+
+
+def remove_records(folder: Path) -> None:
+    """Those of a refused command, which would misdescribe the results beside them."""
+    for name in reversed(_NAMES):  # overrides.yaml is known as ours only beside config.yaml
+        remove_file(folder / name)
+    if folder.name == ".hydra":
+        with suppress(OSError):
+            folder.rmdir()
 
 
 def _is_a_record(path: Path) -> bool:

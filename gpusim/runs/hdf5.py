@@ -8,8 +8,8 @@ import io
 import math
 import signal
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,24 @@ from gpusim.results.layout import Dataset
 _CHUNK_BYTES = 2**16
 _SMALL_BYTES = 2**12
 _TEXT = h5py.string_dtype()
+
+
+def additions(path: Path, attributes: Collection[str]) -> list[str]:
+    """What a user has added to a file whose own `attributes` are given. Our datasets have units."""
+    found: list[str] = []
+
+    def note(name: str, item: h5py.HLObject) -> None:
+        if name.startswith(("tally/", "totals/")):  # carrying on has its own rules for these
+            return
+        if isinstance(item, h5py.Dataset) and "units" not in item.attrs:
+            found.append(name)
+        found.extend(f"{name}/{key}" for key in item.attrs if key != "units")
+
+    # A missing file has none, and a damaged one is reported by whatever reads it.
+    with suppress(OSError, KeyError, RuntimeError), path.open("rb") as raw, h5py.File(raw) as file:
+        found += [key for key in file.attrs if key not in attributes]
+        file.visititems(note)
+    return found
 
 
 class OutputFile:

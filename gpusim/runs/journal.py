@@ -20,6 +20,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusim.base.destination import remove_file
 from gpusim.base.errors import InputError
 from gpusim.results.layout import JOURNAL_SUFFIX
 from gpusim.simulation.batch import Batch
@@ -39,8 +40,8 @@ class _Damaged(Exception):
 class Journal:
     """Use it only while holding the output's lock. A failed write raises OSError."""
 
-    def __init__(self, output: Path) -> None:
-        self.path = output.with_name(output.name + JOURNAL_SUFFIX)
+    def __init__(self, output: Path, *, successor: Path | None = None) -> None:
+        self.path = successor or output.with_name(output.name + JOURNAL_SUFFIX)
         self.header: dict[str, Any] = {}
         self.replicas = range(0)
         self._size = 0  # of the good part
@@ -139,10 +140,10 @@ class Journal:
                 self.remove()
 
     def remove(self) -> None:
-        with suppress(OSError):
-            if self._file is not None:
+        if self._file is not None:
+            with suppress(OSError):
                 self._file.close()
-            self.path.unlink()
+        remove_file(self.path)
         self._file = None
 
 

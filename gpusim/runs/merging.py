@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from gpusim.base.destination import check_writable, staged, writing
+from gpusim.base.destination import check_ours, check_writable, staged, writing
 from gpusim.base.errors import InputError
+from gpusim.base.inputs import note_input
 from gpusim.base.lock import locked
 from gpusim.engine import Backend, select_backend
 from gpusim.engine.backend import Unavailable
@@ -27,6 +29,9 @@ _MOST_NAMED = 10
 def merge_parts(parts: Paths, output: Path, *, overwrite: bool) -> None:
     found = [StoredRun(path) for path in _find(parts, output)]
     first = found[0]
+    for part in found:
+        note_input(part.path, "one of the parts")
+    check_ours(output)
     for part in found:
         _check_same_run(part, first)
     found.sort(key=lambda part: part.replicas.start)
@@ -66,17 +71,28 @@ def _find(parts: Paths, output: Path) -> list[Path]:
     paths = []
     for path in map(checked_path, given):
         if os.path.isdir(path):  # noqa: PTH112 (pathlib's raises)
-            found = [one for one in sorted(path.glob("*/results.h5")) if one.resolve() != output]
+            found = [
+                one
+                for one in sorted(path.glob("*/results.h5"))
+                if not _is_earlier_merge(one, output)
+            ]
             if not found:
                 raise InputError(f"{path} holds no */results.h5. Give the folder of a split run.")
             paths += found
-        elif Path(os.path.realpath(path)) == output:
-            raise InputError(f"output: {output} is one of the parts. Choose another name.")
         else:
             paths.append(path)
     if not paths:
         raise InputError("There is nothing to merge. Give the parts' result files or their folder.")
     return paths
+
+
+def _is_earlier_merge(path: Path, output: Path) -> bool:
+    """The output may lie in the folder of the parts, and is then not taken for one of them."""
+    if path.resolve() != output:
+        return False
+    with suppress(InputError):
+        return not StoredRun(path).config["parts"]
+    return True
 
 
 def _check_same_run(part: StoredRun, first: StoredRun) -> None:

@@ -17,7 +17,7 @@ from gpusim.runs.carrying import carry_over
 from gpusim.runs.job import Job
 from gpusim.runs.journal import Journal
 from gpusim.runs.rechecking import Recheck, Work
-from gpusim.runs.resuming import find_earlier_work
+from gpusim.runs.resuming import find_earlier_work, remove_journals
 from gpusim.runs.stored import StoredRun
 from gpusim.runs.writer import ResultWriter
 
@@ -55,6 +55,8 @@ class Recorder:
             )
             with self._saying_what_is_safe(output, stored, journal), closing(journal):
                 self._write(output, stored, journal, replace=replace)
+                if overwrite:
+                    remove_journals(output)
                 journal.remove()
 
     def _write(

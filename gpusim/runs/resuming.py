@@ -5,15 +5,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import gpusim
-from gpusim.base.destination import writing
+from gpusim.base.destination import check_ours, output_path, remove_file, writing
 from gpusim.base.errors import InputError
 from gpusim.base.lock import lock_path, locked
+from gpusim.base.successors import free_successor, holds_anything, successors
 from gpusim.engine import Backend
+from gpusim.runs.hdf5 import additions
 from gpusim.runs.identity import DECISIVE, name_differences
 from gpusim.runs.job import Job
 from gpusim.runs.journal import Journal
 from gpusim.runs.rechecking import Recheck, Work
 from gpusim.runs.stored import StoredRun
+from gpusim.runs.writer import ATTRIBUTES
 
 _REMEDY = "Choose another output, or set overwrite=true to start afresh."
 
@@ -35,6 +38,7 @@ def find_stored(
 def _open_own(job: Job, output: Path) -> StoredRun | None:
     if not output.exists():
         return None
+    check_ours(output)
     with _or_overwrite():
         stored = StoredRun(output)
     _check_same_run(job, stored)
@@ -65,17 +69,16 @@ def find_earlier_work(
 ) -> tuple[StoredRun | None, Journal]:
     """The file and the journal that hold the job's first replicas, in this order."""
     journal, start = Journal(output), job.replicas.start
+    check_ours(output_path(journal.path))
     stored = None if overwrite else _open_own(job, output)
     recheck = recheck or Recheck(job)
     if overwrite:
         # A requeued job still says overwrite=true, and must not lose its own work to that.
-        usable = False
-        with suppress(InputError):
-            _read_own(job, journal)
-            _check_not_fewer(job, journal.path, journal.replicas)
-            usable = bool(journal.replicas) and journal.replicas.start == start
-            usable = usable and journal.config["precision"] == job.config["precision"]
-        usable = usable and not recheck.difference([journal])
+        earlier = [Journal(output, successor=path) for path in successors(journal.path)]
+        own = next((one for one in (journal, *earlier) if _can_renew(job, one, recheck)), None)
+        if not own and holds_anything(journal.path):
+            journal = Journal(output, successor=free_successor(journal.path))
+        journal, usable = own or journal, own is not None
         recheck.say_what_was_checked()
     else:
         _read_own(job, journal)
@@ -91,10 +94,37 @@ def find_earlier_work(
                 f"replicas, which is no longer at {output}. Put it back, or delete the journal."
             )
         recheck.require_same(works, key="output: ", remedy=_REMEDY)
+        if added := additions(output, ATTRIBUTES):
+            raise InputError(
+                f"output: {output} was edited, and carrying it on would lose '{added[0]}'. "
+                f"{_REMEDY}"
+            )
     if not usable:
         about = {"gpusim_version": gpusim.__version__, "rules_digest": job.rules_digest}
         journal.start_afresh(about | {"backend": backend, "config": job.config})
     return stored, journal
+
+
+def remove_journals(output: Path) -> None:
+    """Those of the runs that the finished file at `output` has replaced."""
+    first = Journal(output).path
+    for path in first, *successors(first):
+        remove_file(path)
+
+
+def _can_renew(job: Job, journal: Journal, recheck: Recheck) -> bool:
+    """Whether the journal is this job's own, and needs no earlier file."""
+    try:
+        _read_own(job, journal)
+        _check_not_fewer(job, journal.path, journal.replicas)
+    except InputError:
+        return False
+    return (
+        bool(journal.replicas)
+        and journal.replicas.start == job.replicas.start
+        and journal.config["precision"] == job.config["precision"]
+        and not recheck.difference([journal])
+    )
 
 
 def _read_own(job: Job, journal: Journal) -> None:

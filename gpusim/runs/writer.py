@@ -29,6 +29,12 @@ if TYPE_CHECKING:
     from gpusim.engine import Simulation
 
 
+ATTRIBUTES = (
+    *("format_version", "gpusim_version", "rules_digest", "backend"),
+    *("seed", "first_replica", "step_seconds", "config"),
+)
+
+
 class ResultWriter:
     """`add` some or all of `replicas` in order, then `finish`. A failed write raises OSError."""
 

@@ -158,7 +158,6 @@ def test_foreign_damaged_and_newer_journals_and_files(path, monkeypatch):
     newer = kept.read_bytes()
     refused(kept, newer, "Upgrade gpusim")
     refused(kept, newer.replace(b"staff", b"stuff"), "is damaged")
-    refused(kept, b"Dear diary", "not a gpusim journal")
 
     good = run(path, replicas=2, overwrite=True).path.read_bytes()
     with h5py.File(path, "r+") as file:

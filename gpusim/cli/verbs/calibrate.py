@@ -100,8 +100,8 @@ def _resumable(study: Study) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt as stop:
-        given, overwrite = study.settings.output is not None, study.settings.overwrite
-        stop.add_note(how_to_carry_on(study.output, given=given, overwrite=overwrite))
+        given = study.settings.output is not None
+        stop.add_note(how_to_carry_on(study.output, given=given, overwrite=False))
         raise
 
 

@@ -23,7 +23,7 @@ from gpusim.cli.hydra.compose import (
 from gpusim.cli.hydra.overrides import as_typed, parse, quote, to_override
 from gpusim.cli.messages import Parser, Status
 from gpusim.cli.point import resolve_point, run_once
-from gpusim.cli.records import earlier_records, renew_records
+from gpusim.cli.records import earlier_records, remove_records, renew_records
 from gpusim.cli.settings import COMMAND_LINE_KEYS
 
 
@@ -124,6 +124,8 @@ def _run_once(hydra: Hydra, overrides: list[str], config: DictConfig) -> Status:
         overrides += ["hydra.output_subdir=null"] if postponed else []
         job = hydra.run(CONFIG_NAME, _status_or_error, overrides)
         if isinstance(outcome := job.return_value, InputError):
+            if records and not postponed:
+                remove_records(records)
             raise outcome
         folder.keep()
         if postponed:

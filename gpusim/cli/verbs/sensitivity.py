@@ -67,7 +67,7 @@ def main(arguments: list[str]) -> Status:
             )
     except KeyboardInterrupt as stop:
         given = settings.output is not None
-        stop.add_note(how_to_carry_on(study.output, given=given, overwrite=settings.overwrite))
+        stop.add_note(how_to_carry_on(study.output, given=given, overwrite=False))
         raise
     console = Console(highlight=False)
     print_sensitivity(found, console)

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,14 @@ import yaml
 from numpy.typing import NDArray
 
 import gpusim
+from gpusim.base.authorship import Written, recognise
 from gpusim.base.csv_text import csv_bytes
-from gpusim.base.destination import staged, writing
+from gpusim.base.destination import Content, replace_files
+from gpusim.base.errors import InputError
+from gpusim.base.seals import read_seal, sealed
 from gpusim.results.layout import FORMAT_VERSION, Dataset
 from gpusim.results.reader import open_study, read_dataset
-from gpusim.runs.hdf5 import OutputFile
+from gpusim.runs.hdf5 import OutputFile, additions
 
 Table = dict[str, NDArray[Any]]  # columns of one length
 
@@ -79,28 +83,55 @@ def config_paths(folder: Path, experiment: str) -> tuple[Path, Path]:
     return folder / "experiment" / f"{experiment}.yaml", folder / f"{experiment}.yaml"
 
 
-def store_config(
+def config_files(
     folder: Path, name: str, scenario: Mapping[str, Any], settings: Mapping[str, Any]
-) -> None:
+) -> dict[Path, bytes]:
     """An experiment, and beside it its scenario with the plans inlined."""
     experiment_path, scenario_path = config_paths(folder, name)
     literal = str(scenario_path.absolute()).replace("${", r"\${")  # or Hydra would fill it in
-    for path, heading, content in (
-        (scenario_path, "# Written by `gpusim calibrate`, with the fitted values.", scenario),
-        (experiment_path, "# @package _global_", {"scenario": literal, **settings}),
-    ):
-        text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None)
-        with staged(path, overwrite=True) as partial, writing(path):
-            partial.write_text(f"{heading}\n{text}", encoding="utf-8")
+    return {
+        path: sealed(path.name, f"{heading}\n{_yaml(content)}".encode(), "config")
+        for path, heading, content in (
+            (scenario_path, "# Written by `gpusim calibrate`, with the fitted values.", scenario),
+            (experiment_path, "# @package _global_", {"scenario": literal, **settings}),
+        )
+    }
 
 
-def store_calibration(calibration: Calibration, folder: Path) -> None:
-    for table, name in CSV_FILES.items():
-        with staged(folder / name, overwrite=True) as partial, writing(folder / name):
-            _write_csv(calibration.rows(table), partial)
-    path = folder / CALIBRATION_FILE
-    with staged(path, overwrite=True) as partial, writing(path):
-        _write_hdf5(calibration, partial)
+def store_config(
+    folder: Path, name: str, scenario: Mapping[str, Any], settings: Mapping[str, Any]
+) -> None:
+    replace_files(config_files(folder, name, scenario, settings), overwrite=True)
+
+
+def store_calibration(
+    calibration: Calibration,
+    folder: Path,
+    *,
+    configs: Mapping[Path, bytes] | None = None,
+    overwrite: bool = True,
+) -> None:
+    files: dict[Path, Content] = dict(configs or {})
+    files |= {folder / name: table for name, table in _tables(calibration).items()}
+    files[folder / CALIBRATION_FILE] = partial(_write_hdf5, calibration)
+    replace_files(files, overwrite=overwrite, expendable=partial(is_as_stored, folder))
+
+
+def is_as_stored(folder: Path, path: Path) -> bool:
+    """Whether a file is as the calibration in `folder` wrote it."""
+    written = recognise(path)
+    if written == Written("calibration"):
+        return not additions(path, ("kind", "format_version", "gpusim_version", *_ATTRIBUTES))
+    with suppress(InputError, OSError, ValueError, yaml.YAMLError):
+        content = path.read_bytes()
+        if written != Written("config"):
+            return content in _tables(load_calibration(folder)).values()
+        if seal := read_seal(path.name, content):
+            return seal[1]
+        # The first release did not seal its configs. Only an edit to their layout shows.
+        text = path.read_text(encoding="utf-8").partition("\n")[2]
+        return text == _yaml(yaml.safe_load(text))
+    return False
 
 
 def load_calibration(path: str | os.PathLike[str]) -> Calibration:
@@ -136,5 +167,13 @@ def _write_hdf5(calibration: Calibration, path: Path) -> None:
         file.close()  # here, so that a failure of its last writes is raised
 
 
-def _write_csv(rows: list[dict[str, Any]], path: Path) -> None:
-    path.write_bytes(csv_bytes([list(rows[0]), *(row.values() for row in rows)]))
+def _tables(calibration: Calibration) -> dict[str, bytes]:
+    tables = {name: calibration.rows(table) for table, name in CSV_FILES.items()}
+    return {
+        name: csv_bytes([list(rows[0]), *(row.values() for row in rows)])
+        for name, rows in tables.items()
+    }
+
+
+def _yaml(content: Any) -> str:
+    return yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None)

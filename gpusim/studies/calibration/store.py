@@ -6,6 +6,7 @@ A trial is added as one line once it has ended, so a kill can at worst tear the 
 import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +17,14 @@ from optuna.trial import FrozenTrial
 from gpusim.base.destination import writing
 from gpusim.base.errors import InputError
 from gpusim.base.lock import locked
+from gpusim.base.successors import study_journal
 from gpusim.runs.identity import STUDY_RULES, name_differences
 from gpusim.runs.rechecking import recheck_study
+from gpusim.studies.calibration.files import is_as_stored
 from gpusim.studies.calibration.search import loss_of
 
 JOURNAL = "study.log"
 _STUDY = "calibration"
-_START = b'{"op_code":'
 _ANEW = "Choose another output, or start anew with overwrite=true."
 
 
@@ -43,34 +45,35 @@ def stored_study(
     *,
     results: list[Path],
     overwrite: bool,
+    most_trials: int | None = None,
     difference: Callable[[FrozenTrial], str] = lambda trial: "its trials cannot be recomputed",
 ) -> Iterator[optuna.Study]:
     """The study of `problem`, new or resumed. `results` are the files that it will write.
 
     `difference` computes a trial again, and says how it differs. It is called for some of the
-    trials if another build of gpusim stored them.
+    trials if another build of gpusim stored them. A journal with more than `most_trials` is not
+    carried on.
     """
-    path = folder / JOURNAL
-    with locked(path):
+
+    def open_own(path: Path) -> optuna.Study:
         with writing(path):
-            taken = [file for file in results if file.exists()]
-            if taken and not overwrite and not path.exists():
-                raise InputError(f"output: {taken[0]} exists, with no {JOURNAL} to resume. {_ANEW}")
             with path.open("ab+") as journal:
                 journal.seek(0)
-                content = b"" if overwrite else journal.read()
-                if not _START.startswith(content[: len(_START)]):
-                    raise InputError(f"output: {path} is not a calibration's journal. {_ANEW}")
-                journal.truncate(content.rfind(b"\n") + 1)
+                if not (content := journal.read()).endswith(b"\n"):
+                    journal.truncate(content.rfind(b"\n") + 1)
             study = _open(path)
             _claim(study, json.loads(json.dumps(problem)), folder)
-            if overwrite:  # or a kill would leave the old outcome beside the new trials
-                for file in taken:
-                    file.unlink()
+        trials = study.trials
+        if most_trials is not None and len(trials) > most_trials:
+            raise InputError(f"trials: {path} already holds {len(trials):,}. {_ANEW}")
         if study.user_attrs["problem"].get(STUDY_RULES) != problem.get(STUDY_RULES):
-            trials = study.trials
             losses = [loss_of(trial) for trial in trials]
             recheck_study(folder, trials, losses, difference, kind="trials", remedy=_ANEW)
+        return study
+
+    journal, expendable = folder / JOURNAL, partial(is_as_stored, folder)
+    stored = study_journal(journal, results, open_own, overwrite=overwrite, expendable=expendable)
+    with locked(journal), stored as study:
         yield study
 
 
@@ -85,7 +88,7 @@ def _open(path: Path) -> optuna.Study:
                 raise ValueError(studies)
             return optuna.load_study(study_name=_STUDY, storage=storage)
     except (ValueError, KeyError, TypeError, AssertionError) as error:
-        raise InputError(f"output: {path} is damaged, or another program's. {_ANEW}") from error
+        raise InputError(f"output: {path} is damaged. {_ANEW}") from error
     return optuna.create_study(study_name=_STUDY, storage=storage)
 
 

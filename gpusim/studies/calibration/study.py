@@ -14,6 +14,7 @@ from optuna.trial import FrozenTrial
 
 from gpusim.base.arguments import require, whole
 from gpusim.base.destination import writing
+from gpusim.base.inputs import noting_inputs
 from gpusim.base.limits import MAX_SEED
 from gpusim.engine import select_backend
 from gpusim.results.measures import find_measure
@@ -30,6 +31,7 @@ from gpusim.studies.variation import ScenarioLike
 MAX_TRIALS = MAX_REPLICAS = 100_000
 
 
+@noting_inputs()
 def calibrate(
     scenario: ScenarioLike | None = None,
     model: str | Mapping[str, Any] = "fast",
@@ -63,7 +65,7 @@ def calibrate(
         replicas: For each trial and case. Every trial has the same random numbers.
         check_replicas: For judging the best trial, on the seed after `seed`.
         output: The folder to store the study in, or to resume it from. None leaves no file.
-        overwrite: Discard the study in `output`.
+        overwrite: Start afresh, and replace the study in `output` once this one is complete.
         progress: Called with the trials done and their total.
 
     The other arguments are those of `gpusim.run`.
@@ -103,6 +105,7 @@ def calibrate(
                     identity | problem.identity(),
                     results=results,
                     overwrite=overwrite,
+                    most_trials=trials if overwrite else None,
                     difference=partial(trial_difference, problem, seed=seed, replicas=replicas),
                 )
             )
@@ -126,9 +129,10 @@ def calibrate(
             **_assess(problem, tried, experiments, seed=seed + 1, replicas=check_replicas),
         )
         if folder:
+            configs: dict[Path, bytes] = {}
             for case, name in zip(built, experiments, strict=True):
-                _store_config(folder, name, case, calibration)
-            files.store_calibration(calibration, folder)
+                configs |= _configs(folder, name, case, calibration)
+            files.store_calibration(calibration, folder, configs=configs, overwrite=overwrite)
     return calibration
 
 
@@ -182,7 +186,7 @@ def _experiment_names(cases: Sequence[Case]) -> list[str]:
     return ["fitted"] if len(names) == 1 else [f"fitted_{name}" for name in names]
 
 
-def _store_config(folder: Path, name: str, case: Case, calibration: Calibration) -> None:
+def _configs(folder: Path, name: str, case: Case, calibration: Calibration) -> dict[Path, bytes]:
     """Its seed and replicas are those of the check, so a run gives the figures that were shown."""
     scenario, model = case.variation.resolve(calibration.best)
     parameters = model.to_mapping()
@@ -195,4 +199,4 @@ def _store_config(folder: Path, name: str, case: Case, calibration: Calibration)
         "max_time": case.variation.max_time,
         "columns": [measure.replace("${", r"\${") for measure in dict.fromkeys(measures)],
     }
-    files.store_config(folder, name, scenario_to_mapping(scenario), settings)
+    return files.config_files(folder, name, scenario_to_mapping(scenario), settings)

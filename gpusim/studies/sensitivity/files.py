@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +14,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 import gpusim
+from gpusim.base.authorship import Written, recognise
 from gpusim.base.csv_text import csv_bytes
-from gpusim.base.destination import staged, writing
+from gpusim.base.destination import Content, replace_files
 from gpusim.base.errors import InputError
 from gpusim.results.layout import FORMAT_VERSION, Dataset
 from gpusim.results.measures import units_of
 from gpusim.results.reader import open_study, read_dataset
-from gpusim.runs.hdf5 import OutputFile
+from gpusim.runs.hdf5 import OutputFile, additions
 from gpusim.studies.sensitivity.indices import Floats, Indices
 
 SENSITIVITY_FILE = "sensitivity.h5"
+CSV_FILES = "sensitivity.csv", "points.csv"
+_ATTRIBUTES = "kind", "format_version", "gpusim_version", "backend", "seed", "config"
 _UNITS = {"bounds": "", "samples": "", "unfinished": "1", "unknown": "1", "noise_share": "1"}
 
 
@@ -61,7 +65,9 @@ def load_sensitivity(path: str | os.PathLike[str]) -> Sensitivity:
         )
 
 
-def store_sensitivity(study: Sensitivity, folder: Path, *, backend: str) -> None:
+def store_sensitivity(
+    study: Sensitivity, folder: Path, *, backend: str, overwrite: bool = True
+) -> None:
     """Files that hold this very study already are left as they are."""
     tables = _tables(study)
     with suppress(InputError, OSError):
@@ -69,12 +75,18 @@ def store_sensitivity(study: Sensitivity, folder: Path, *, backend: str) -> None
         on_disk = {name: (folder / name).read_bytes() for name in tables}
         if stored.config == study.config and tables == _tables(stored) == on_disk:
             return
-    path = folder / SENSITIVITY_FILE
-    with staged(path, overwrite=True) as partial, writing(path):
-        _write_hdf5(study, partial, backend)
-    for name, table in tables.items():
-        with staged(folder / name, overwrite=True) as partial, writing(folder / name):
-            partial.write_bytes(table)
+    files: dict[Path, Content] = {folder / name: table for name, table in tables.items()}
+    files[folder / SENSITIVITY_FILE] = partial(_write_hdf5, study, backend=backend)
+    replace_files(files, overwrite=overwrite, expendable=partial(is_as_stored, folder))
+
+
+def is_as_stored(folder: Path, path: Path) -> bool:
+    """Whether a file is as the study in `folder` wrote it."""
+    if recognise(path) == Written("sensitivity"):
+        return not additions(path, _ATTRIBUTES)
+    with suppress(InputError, OSError):
+        return path.read_bytes() in _tables(load_sensitivity(folder)).values()
+    return False
 
 
 def _write_hdf5(study: Sensitivity, path: Path, backend: str) -> None:
@@ -96,10 +108,8 @@ def _write_hdf5(study: Sensitivity, path: Path, backend: str) -> None:
 
 
 def _tables(study: Sensitivity) -> dict[str, bytes]:
-    return {
-        "sensitivity.csv": csv_bytes(_index_rows(study)),
-        "points.csv": csv_bytes(_point_rows(study)),
-    }
+    tables = _index_rows(study), _point_rows(study)
+    return dict(zip(CSV_FILES, map(csv_bytes, tables), strict=True))
 
 
 def _index_rows(study: Sensitivity) -> Iterator[list[Any]]:

@@ -6,15 +6,17 @@ import time
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from gpusim.base.destination import writing
 from gpusim.base.errors import InputError
 from gpusim.base.lock import locked
+from gpusim.base.successors import study_journal
 from gpusim.runs.identity import STUDY_RULES, name_differences
 from gpusim.runs.rechecking import recheck_study
-from gpusim.studies.sensitivity.files import SENSITIVITY_FILE
+from gpusim.studies.sensitivity.files import CSV_FILES, SENSITIVITY_FILE, is_as_stored
 
 JOURNAL_FILE = "sensitivity.journal"
 _BUILD = ("gpusim_version", STUDY_RULES)  # these may differ, as long as the results do not
@@ -66,12 +68,13 @@ def open_journal(
     `difference` computes a point again, and says how it differs. It is called for some of the
     points if another build of gpusim stored them.
     """
-    path = folder / JOURNAL_FILE
-    with locked(folder / SENSITIVITY_FILE), ExitStack() as stack:
+    opened = ExitStack()
+
+    def open_own(path: Path) -> PointJournal:
         with writing(path):
-            file = stack.enter_context(path.open("a+b", buffering=0))
+            file = opened.enter_context(path.open("a+b", buffering=0))
             file.seek(0)
-            *lines, torn = (b"" if overwrite else file.read()).split(b"\n")
+            *lines, torn = file.read().split(b"\n")
         journal = PointJournal(file)
         if lines:
             _check_same(_read(lines[0]), json.loads(json.dumps(study)), path)
@@ -89,6 +92,18 @@ def open_journal(
                 file.truncate(sum(len(line) + 1 for line in lines))
         if not lines:
             journal.append(study)
+        return journal
+
+    results = [folder / name for name in (SENSITIVITY_FILE, *CSV_FILES)]
+    stored = study_journal(
+        folder / JOURNAL_FILE,
+        results,
+        open_own,
+        overwrite=overwrite,
+        expendable=partial(is_as_stored, folder),
+    )
+    # Windows renames no open file, so the files are also closed before `stored` ends.
+    with locked(results[0]), opened, stored as journal, opened:
         yield journal
 
 
@@ -99,7 +114,7 @@ def _read(line: bytes) -> Any:
 
 def _check_same(stored: Any, study: Mapping[str, Any], path: Path) -> None:
     if not isinstance(stored, dict):
-        raise InputError(f"output: {path} is damaged, or is not gpusim's. {_AFRESH}")
+        raise InputError(f"output: {path} is damaged. {_AFRESH}")
     keys = [key for key in study if key not in _BUILD]
     if difference := name_differences(stored, study, keys, whose="{} is asked for"):
         raise InputError(f"output: {path.parent} holds another study: {difference}. {_AFRESH}")

@@ -12,8 +12,9 @@ import numpy as np
 
 import gpusim
 from gpusim.base.arguments import whole
-from gpusim.base.destination import check_output
+from gpusim.base.destination import check_writable, output_path
 from gpusim.base.errors import InputError
+from gpusim.base.inputs import noting_inputs
 from gpusim.base.limits import MAX_SEED
 from gpusim.engine import select_backend
 from gpusim.results.measures import find_measure
@@ -23,13 +24,14 @@ from gpusim.runs.sampling import same_figures
 from gpusim.scenario import scenario_to_mapping
 from gpusim.studies.sensitivity.files import SENSITIVITY_FILE, Sensitivity, store_sensitivity
 from gpusim.studies.sensitivity.indices import Statistic, design, noise_share, sobol_indices
-from gpusim.studies.sensitivity.journal import JOURNAL_FILE, PointJournal, SamplePoint, open_journal
+from gpusim.studies.sensitivity.journal import PointJournal, SamplePoint, open_journal
 from gpusim.studies.variation import Infeasible, ScenarioLike, Variation
 
 LEAST_SAMPLES, MAX_SAMPLES = 8, 2**14
 MAX_REPLICAS_A_POINT = 100_000
 
 
+@noting_inputs()
 def sensitivity(
     scenario: ScenarioLike,
     model: str | Mapping[str, Any] = "fast",
@@ -74,7 +76,7 @@ def sensitivity(
     summarise = Statistic(statistic, replicas)
     if statistic == "sd" and replicas < 2:
         raise InputError("replicas: an sd takes at least 2.")
-    folder = None if output is None else _check_folder(output, overwrite=overwrite)
+    folder = None if output is None else _check_folder(output)
     variation = Variation(scenario, model, vary=vary, changes=scenario_changes, max_time=max_time)
     variation.check([result])
     engine = select_backend(backend, threads=threads)
@@ -124,7 +126,7 @@ def sensitivity(
             **sobol_indices(figures, len(parameters))._asdict(),
         )
         if folder:
-            store_sensitivity(found, folder, backend=engine.name)
+            store_sensitivity(found, folder, backend=engine.name, overwrite=overwrite)
     return found
 
 
@@ -180,13 +182,8 @@ def _power_of_two(samples: int) -> int:
     return samples
 
 
-def _check_folder(output: Any, *, overwrite: bool) -> Path:
+def _check_folder(output: Any) -> Path:
     if not isinstance(output, str | os.PathLike) or not str(output):
         raise InputError(f"output: {output!r:.60} is no path. Name a folder.")
-    path = check_output(Path(output, SENSITIVITY_FILE), overwrite=True)
-    if path.exists() and not overwrite and not path.with_name(JOURNAL_FILE).exists():
-        raise InputError(
-            f"output: {path} exists, without the {JOURNAL_FILE} that resuming takes. "
-            "Choose another output, or start afresh with overwrite=true."
-        )
-    return path.parent
+    check_writable(output_path(Path(output, SENSITIVITY_FILE)))
+    return Path(os.path.realpath(os.path.expanduser(output)))  # noqa: PTH111 (pathlib's raises)
