@@ -8,6 +8,7 @@ from dataclasses import MISSING, fields
 from typing import Any
 
 from hydra.errors import HydraException
+from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from gpusim.cli.hydra.compose import Hydra
@@ -30,6 +31,7 @@ _FURTHER_KEYS = {
     "model.KEY": "sets a parameter of the model",
     "columns": "further measures or times for the table: 'columns=[flow]'",
     "hydra/launcher": "with -m, where the points run: local, slurm_cpu or slurm_gpu",
+    "KEY='${...}'": r"Hydra expands ${seed} or ${oc.env:HOME} in any value; \${ is a plain ${",
 }
 _VALIDATION_CASES = "and the cases of validate, such as validation/rimea_9"
 _FLAGS = {
@@ -74,7 +76,7 @@ def _experiments(hydra: Hydra) -> dict[str, str]:
         try:
             loaded = hydra.config_loader.repository.load_config(f"experiment/{name}")  # type: ignore[attr-defined]
             descriptions[name] = str(loaded.config.get("description", ""))
-        except (HydraException, YAMLError, ValueError, OSError):
+        except (HydraException, OmegaConfBaseException, YAMLError, ValueError, OSError):
             descriptions[name] = "(cannot be read; run it to see why)"
     return descriptions
 

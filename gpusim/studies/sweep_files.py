@@ -2,31 +2,55 @@
 
 import os
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 
 import h5py
 import numpy as np
 
 import gpusim
+from gpusim.base.authorship import Written, recognise
 from gpusim.base.csv_text import csv_bytes
-from gpusim.base.destination import staged, writing
+from gpusim.base.destination import Content, check_output, replace_files
 from gpusim.base.errors import InputError
 from gpusim.results.layout import FORMAT_VERSION, SWEEP_CSV, SWEEP_FILE, Dataset, escape
 from gpusim.results.reader import open_study, read_dataset
 from gpusim.runs.hdf5 import OutputFile
 from gpusim.studies.sweep import Sweep
+from gpusim.studies.sweep_record import POINTS_FILE
 
 
-def store_sweep(sweep: Sweep, folder: Path) -> None:
-    """Files that hold this very table already are left as they are."""
-    with suppress(InputError, OSError):
-        stored = load_sweep(folder)
-        texts = {_csv(sweep), _csv(stored), (folder / SWEEP_CSV).read_bytes()}
-        if len(texts) == 1 and stored.description == sweep.description:
-            return
-    for name, write in (SWEEP_FILE, _write_hdf5), (SWEEP_CSV, _write_csv):
-        with staged(folder / name, overwrite=True) as partial, writing(folder / name):
-            write(sweep, partial)
+def store_sweep(sweep: Sweep, folder: Path, *, overwrite: bool = False) -> None:
+    """Files that hold this very table are left as they are. An edited CSV needs `overwrite`."""
+    stored = stored_table(folder)
+    files: dict[Path, Content] = {folder / SWEEP_CSV: _csv(sweep)}
+    if not stored or (_csv(stored), stored.description) != (_csv(sweep), sweep.description):
+        files[folder / SWEEP_FILE] = partial(_write_hdf5, sweep)
+    replace_files(files, overwrite=overwrite, expendable=partial(_holds, stored))
+
+
+def check_table(folder: Path, *, overwrite: bool) -> None:
+    """Raises InputError, before any point runs, if `store_sweep` would."""
+    stored = stored_table(folder)
+    check_output(folder / SWEEP_FILE, overwrite=overwrite, expendable=partial(_holds, stored))
+    # A CSV that has lost its sweep.h5 can be judged only against the table that is to come.
+    is_orphan = stored is None and (folder / POINTS_FILE).exists()
+    check_output(
+        folder / SWEEP_CSV, overwrite=overwrite or is_orphan, expendable=partial(_holds, stored)
+    )
+
+
+def _holds(stored: Sweep | None, path: Path) -> bool:
+    """Whether the file has only what the points' results give again."""
+    if not path.stat().st_size or recognise(path) == Written("sweep"):
+        return True
+    return stored is not None and path.read_bytes() == _csv(stored)
+
+
+def stored_table(folder: Path) -> Sweep | None:
+    with suppress(InputError):
+        return load_sweep(folder / SWEEP_FILE)
+    return None
 
 
 def load_sweep(path: str | os.PathLike[str]) -> Sweep:
@@ -66,10 +90,6 @@ def _write_hdf5(sweep: Sweep, path: Path) -> None:
             file.write(Dataset(f"columns/{escape(name)}", values, sweep.units[name]))
         file.set_attributes(attributes)
         file.close()  # here, so that a failure of its last writes is raised
-
-
-def _write_csv(sweep: Sweep, path: Path) -> None:
-    path.write_bytes(_csv(sweep))
 
 
 def _csv(sweep: Sweep) -> bytes:

@@ -107,3 +107,8 @@ def test_a_variable_of_sbatch_takes_the_presets_place(submit, monkeypatch):
 def test_requests_that_cannot_be_meant_are_not_submitted(submit, command, message):
     outcome = submit(*command.split())
     assert outcome.status == 2 and message in outcome.err and not Path("script").exists()
+
+
+def test_an_escaped_variable_reaches_the_script(submit):
+    submit("slurm_cpu", r'setup=["cd \${SLURM_SUBMIT_DIR}"]')
+    assert "cd ${SLURM_SUBMIT_DIR}" in Path("script").read_text().splitlines()

@@ -49,7 +49,7 @@ def test_a_finished_sweep_is_left_alone_by_itself_and_by_others(sweep):
     for word, difference in {
         "seed=1": "seed is 0 there, 1 here",
         "model.mu=0,0.4": "model.mu is 0.5 there, 0.4 here",
-        "model.mu=0,0.5,0.6": "it has 2 points",
+        "model.mu=0": "The command leaves out that point, so nothing was changed",
         "scenario.groups.staff.count=2": "scenario.groups.staff.count is 6 there, 2 here",
         "replicas=2": "replicas is 3 there",
     }.items():

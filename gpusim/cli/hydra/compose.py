@@ -24,6 +24,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.plugins import Plugins
 from hydra.core.singleton import Singleton
 from hydra.types import HydraContext, TaskFunction
+from hydra.utils import get_class
 from omegaconf import DictConfig, OmegaConf
 
 from gpusim.base.errors import InputError
@@ -93,7 +94,13 @@ def open_launcher(hydra: Hydra, config: DictConfig, task: TaskFunction) -> Itera
     with explained():
         callbacks = Callbacks(config)
         context = HydraContext(config_loader=hydra.config_loader, callbacks=callbacks)
-        launcher = Plugins.instance().instantiate_launcher(context, task, config)
+        keys = cast(dict[str, Any], OmegaConf.to_container(config.hydra.launcher, resolve=True))
+        if "${" in str(keys) and "hydra_submitit_launcher" in keys["_target_"]:
+            # Hydra's own way would expand the launcher's keys a second time.
+            launcher = get_class(keys.pop("_target_"))(**keys)
+            launcher.setup(hydra_context=context, task_function=task, config=config)
+        else:
+            launcher = Plugins.instance().instantiate_launcher(context, task, config)
     callbacks.on_multirun_start(config=config, config_name=CONFIG_NAME)
     yield launcher
     callbacks.on_multirun_end(config=config, config_name=CONFIG_NAME)

@@ -10,11 +10,14 @@ from omegaconf import DictConfig
 from omegaconf.errors import (
     ConfigAttributeError,
     ConfigKeyError,
+    GrammarParseError,
+    InterpolationResolutionError,
     OmegaConfBaseException,
     ValidationError,
 )
 
 from gpusim.base.errors import InputError, suggest
+from gpusim.cli.hydra.interpolation import HOW_TO_ESCAPE
 from gpusim.cli.settings import FIELDS
 
 _TYPE_NAMES: dict[object, str] = {
@@ -53,6 +56,11 @@ def _explain(error: BaseException) -> str:
     key = str(getattr(cause, "full_key", None) or "")
     if key == "experiment":
         return "Start the experiment with '# @package _global_', and save it as UTF-8 with no BOM."
+    if isinstance(cause, InterpolationResolutionError | GrammarParseError):
+        if key == "path":  # of a folder with configs, which Hydra lists in the config itself
+            return "--config-dir: Hydra cannot use a folder with this ${ in its path. Rename it."
+        key = key.replace("scenario_changes.", "scenario.").replace("model_parameters.", "model.")
+        return f"{key or 'A value'}: {_why_not_expanded(cause, reason)}. {HOW_TO_ESCAPE}"
     if isinstance(cause, ConfigKeyError | ConfigAttributeError):
         parent = getattr(cause, "parent_node", None)
         known = list(parent) if isinstance(parent, DictConfig) else list(FIELDS)
@@ -64,3 +72,10 @@ def _explain(error: BaseException) -> str:
         wanted = _TYPE_NAMES.get(FIELDS[key].type, "a name or a path")
         return f"'{key}' must be {wanted}, not {getattr(cause, 'value', None)!r}."
     return f"Cannot use {repr(key) if key else 'these settings'}: {reason}. See 'gpusim --help'."
+
+
+def _why_not_expanded(error: OmegaConfBaseException, reason: str) -> str:
+    if isinstance(error, GrammarParseError):
+        return "has a ${ that begins no interpolation"
+    reason = reason.rpartition("while resolving interpolation: ")[2].strip('"')
+    return f"cannot be expanded: {reason}"

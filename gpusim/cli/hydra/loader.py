@@ -2,17 +2,22 @@
 
 import copy
 import logging
-from contextlib import suppress
+from contextlib import chdir, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.config_repository import ConfigRepository
+from hydra.core.config_search_path import ConfigSearchPath
 from hydra.core.override_parser.types import Override
+from hydra.plugins.config_source import ConfigResult
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from gpusim.base.errors import InputError, suggest
+from gpusim.base.inputs import note_input
 from gpusim.cli.hydra.explaining import explained
+from gpusim.cli.hydra.interpolation import VerbatimNode
 from gpusim.cli.hydra.overrides import as_typed, decode_names, parse
 from gpusim.cli.settings import COMMAND_LINE_KEYS, FIELDS, Settings, parameters_of
 
@@ -39,6 +44,17 @@ def swept_by_experiment(config: DictConfig) -> dict[str, Any]:
     return config.hydra.sweeper.get("params") or {}
 
 
+class _Repository(ConfigRepository):
+    """Notes each config file as an input of the command, which no output may replace."""
+
+    def load_config(self, config_path: str) -> ConfigResult | None:
+        loaded = super().load_config(config_path)
+        if loaded and loaded.path.startswith("file://"):
+            name = f"{config_path.removesuffix('.yaml')}.yaml"
+            note_input(Path(loaded.path.removeprefix("file://"), name))
+        return loaded
+
+
 class Loader(ConfigLoaderImpl):
     """Applies the overrides of the command line's keys itself, and leaves the others to Hydra.
 
@@ -47,6 +63,10 @@ class Loader(ConfigLoaderImpl):
 
     _last: tuple[list[str], DictConfig, DictConfig] | None = None
     _plain: tuple[list[str], Settings | None] | None = None
+
+    def __init__(self, config_search_path: ConfigSearchPath) -> None:
+        super().__init__(config_search_path)
+        self.repository = _Repository(config_search_path)
 
     def load_configuration(
         self, config_name: str | None, overrides: list[str], run_mode: RunMode, *_: Any, **__: Any
@@ -65,7 +85,7 @@ class Loader(ConfigLoaderImpl):
 
     def load_plain_settings(self, overrides: list[str]) -> Settings | None:
         """The settings, with as few slow copies of configs as may be. None if they interpolate."""
-        if any("${" in line for line in overrides):
+        if any("${" in str(parse(line).value()) for line in overrides):
             return None
         rest = [line for line in overrides if not _is_change(parse(line))]
         if self._plain is None or self._plain[0] != rest:
@@ -89,7 +109,12 @@ class Loader(ConfigLoaderImpl):
         others = [line for line in overrides if line not in ours]
         # Composing is slow, and most points of a sweep differ only in our overrides.
         if self._last is None or self._last[0] != sorted(others):
-            whole = super().load_configuration(config_name, others, run_mode)
+            # Hydra puts the current folder in the config, where its name must not be expanded.
+            here = Path.cwd()
+            with chdir(here.anchor) if "${" in str(here) else nullcontext():
+                whole = super().load_configuration(config_name, others, run_mode)
+            whole.hydra.runtime.cwd = VerbatimNode(str(here))
+            whole.hydra.runtime.output_dir = VerbatimNode("???")
             task = copy.deepcopy(whole)
             with open_dict(task):
                 del task["hydra"]

@@ -9,6 +9,7 @@ from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
 
 from gpusim.base.errors import InputError, suggest
+from gpusim.cli.hydra.interpolation import escape
 from gpusim.cli.settings import COMMAND_LINE_KEYS, FIELDS, Settings, parameters_of
 from gpusim.cli.verbs import VERBS
 
@@ -17,6 +18,8 @@ _ARGUMENT = re.compile(r"(\+\+|\+|~|)([^=]*)(=?)(.*)", re.DOTALL)
 _PLAIN_NAME = re.compile(r"[A-Za-z_][\w-]*|0|[1-9]\d*", re.ASCII)
 _HEX_NAME = re.compile(r"\$((?:[0-9a-f]{2})+)")
 _SWEEP_CALL = re.compile(r"(choice|glob|interval|range|shuffle|sort|tag)\(")
+# Up to the next comma, but for those within an interpolation such as ${oc.env:NAME,default}.
+_SWEPT_VALUE = re.compile(r"((?:\$\{[^}]*\}|[^,])*+),")
 
 
 def to_override(argument: str, *, multirun: bool) -> str:
@@ -61,6 +64,11 @@ def parse(override: str) -> Override:
 
 
 def quote(text: str) -> str:
+    """The value of an override that stands for this very text, with no interpolation."""
+    return _in_quotes(escape(text))
+
+
+def _in_quotes(text: str) -> str:
     return QuotedString(text, Quote.single).with_quotes()
 
 
@@ -82,8 +90,10 @@ def _encode_name(name: str) -> str:
 
 def _quote_paths(value: str, *, sweep: bool) -> str:
     if not sweep:
-        return quote(value)
-    return value if _SWEEP_CALL.match(value) else ",".join(map(quote, value.split(",")))
+        return _in_quotes(value)
+    if _SWEEP_CALL.match(value):
+        return value
+    return ",".join(map(_in_quotes, _SWEPT_VALUE.findall(f"{value},")))
 
 
 def _is_quoted(start: str, value: str) -> bool:

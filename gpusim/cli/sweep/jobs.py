@@ -17,16 +17,20 @@ from typing import TYPE_CHECKING, Any, Self
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
+from gpusim.base.destination import check_ours
 from gpusim.base.errors import InputError
 from gpusim.cli.hydra.compose import read_settings
 from gpusim.cli.messages import notices, say
 from gpusim.cli.point import RESULT_FILE, RunInputs, simulate
 from gpusim.cli.settings import Settings
+from gpusim.runs.journal import Journal
+from gpusim.runs.precision import StoppingRule
+from gpusim.runs.stored import StoredRun
+from gpusim.studies.sweep_points import NOTE_FILE
 
 if TYPE_CHECKING:
     from gpusim.results.reader import Results
 
-NOTE_FILE = "job.json"
 # What a single run says when it stops. A sweep carries on with its own folder as the output.
 _RUN_ADVICE = re.compile(r" The same command with output=.*", re.DOTALL)
 
@@ -44,6 +48,13 @@ class SweepJob:
     @property
     def file(self) -> Path:
         return self.folder / RESULT_FILE
+
+    @property
+    def request(self) -> dict[str, Any]:
+        """What a file with the job's definition has in its config when nothing is left to do."""
+        settings = self.settings
+        rule = StoppingRule.parse(settings.precision).to_mapping() if settings.precision else None
+        return {"replicas": settings.replicas, "precision": rule, "aset": settings.aset}
 
     def changed(self, **values: Any) -> Self:
         lines = (f"{key}={json.dumps(value)}" for key, value in values.items())
@@ -73,9 +84,12 @@ class SweepJob:
         try:
             if state == "done" and self.results:
                 note |= {"replicas": self.results.replicas, "stamp": self._stamp()}
+            elif state in ("waiting", "started"):
+                note["settings"] = vars(self.settings)
             self.folder.mkdir(parents=True, exist_ok=True)
-            (self.folder / NOTE_FILE).write_text(json.dumps(note), encoding="utf-8")
-        except OSError:  # on a full disk the table should still tell why
+            check_ours(self.folder / NOTE_FILE)
+            (self.folder / NOTE_FILE).write_text(json.dumps(note, default=str), encoding="utf-8")
+        except (OSError, InputError):  # on a full disk the table should still tell why
             self._unsaved = note
 
     def read_note(self) -> dict[str, Any]:
@@ -98,9 +112,13 @@ class SweepJob:
         return self.state not in ("waiting", "started")
 
     def is_complete(self) -> bool:
-        """Whether its file is the very one that it left when it was last asked for the same."""
-        with suppress(OSError):
-            return self.read_note().get("stamp") == self._stamp()
+        """Whether its file holds all that is asked. The note spares opening an unchanged file."""
+        with suppress(OSError, InputError):
+            if self.read_note().get("stamp") == self._stamp():
+                return True
+            config = StoredRun(self.file).config
+            is_tidy = not Journal(self.file).path.exists()
+            return is_tidy and all(config.get(key) == one for key, one in self.request.items())
         return False
 
     def _stamp(self) -> str:
@@ -119,4 +137,8 @@ def run_launched(folder: Path, config: DictConfig) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the sweep answers Ctrl-C, and ends workers
     job_folder = Path(HydraConfig.get().runtime.output_dir)
     with notices(), chdir(folder):
-        SweepJob(folder=job_folder, settings=read_settings(config)).run()
+        job = SweepJob(folder=job_folder, settings=Settings())
+        # Composed again here, an interpolation could give other values than those of the plan.
+        planned = job.read_note().get("settings")
+        job.settings = Settings(**planned) if planned else read_settings(config)
+        job.run()

@@ -15,21 +15,25 @@ from typing import Any
 import yaml
 from omegaconf import DictConfig
 
+from gpusim.base.destination import check_ours
 from gpusim.base.errors import InputError
 from gpusim.cli.hydra.compose import Hydra, open_launcher
 from gpusim.cli.hydra.overrides import quote
 from gpusim.cli.messages import printable
 from gpusim.cli.sweep.jobs import SweepJob, run_launched
 from gpusim.engine.cores import permitted_cores
+from gpusim.studies.sweep_points import HYDRA_RECORDS
 
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 def launch(hydra: Hydra, config: DictConfig, jobs: Sequence[SweepJob], folder: Path) -> None:
     """Afterwards each job's note tells how it ended."""
+    target = config.hydra.launcher["_target_"]
+    if config.hydra.runtime.choices["hydra/launcher"] == "slurm_gpu":
+        jobs = [_on_gpu(job) for job in jobs]
     for job in jobs:
         job.note("waiting")
-    target = config.hydra.launcher["_target_"]
     if target.endswith(".BasicLauncher") and not (
         config.hydra.callbacks or config.hydra.job.env_set
     ):
@@ -39,8 +43,6 @@ def launch(hydra: Hydra, config: DictConfig, jobs: Sequence[SweepJob], folder: P
         if "hydra_submitit_launcher" in target:
             from gpusim.cli.sweep.queueing import run_queued
 
-            if config.hydra.runtime.choices["hydra/launcher"] == "slurm_gpu":
-                jobs = [_on_gpu(job) for job in jobs]
             run_queued(launcher, jobs, [_overrides(job, folder) for job in jobs], folder)
         elif "hydra_joblib_launcher" in target:
             with _ending_workers():
@@ -55,7 +57,13 @@ def _on_gpu(job: SweepJob) -> SweepJob:
 
 
 def _overrides(job: SweepJob, folder: Path) -> list[str]:
-    return [*job.overrides, f"hydra.sweep.subdir={quote(str(job.folder.relative_to(folder)))}"]
+    lines = [*job.overrides, f"hydra.sweep.subdir={quote(str(job.folder.relative_to(folder)))}"]
+    try:
+        for name in HYDRA_RECORDS:
+            check_ours(job.folder / ".hydra" / name)
+    except InputError:  # Hydra would write its records over a user's file
+        lines.append("hydra.output_subdir=null")
+    return lines
 
 
 def _run_here(jobs: Sequence[SweepJob], *, records: str | None) -> None:
@@ -69,12 +77,15 @@ def _run_here(jobs: Sequence[SweepJob], *, records: str | None) -> None:
 
 def _record(job: SweepJob, folder: Path) -> None:
     try:
+        records = {"config": vars(job.settings), "overrides": list(job.overrides)}
         folder.mkdir(parents=True, exist_ok=True)
-        for name, content in ("config", vars(job.settings)), ("overrides", list(job.overrides)):
+        for name in records:
+            check_ours(folder / f"{name}.yaml")
+        for name, content in records.items():
             text = yaml.dump(content, Dumper=_DUMPER, sort_keys=False)
             (folder / f"{name}.yaml").write_text(text, encoding="utf-8")
-    except (OSError, UnicodeError, yaml.YAMLError) as error:
-        logging.getLogger(__name__).warning("Hydra's records are left out: %s.", error)
+    except (OSError, InputError, UnicodeError, yaml.YAMLError) as error:
+        logging.getLogger(__name__).warning("Hydra's records are left out: %s", error)
 
 
 @contextmanager
@@ -115,6 +126,8 @@ def _run_in_workers(launcher: Any, jobs: Sequence[SweepJob], folder: Path) -> No
         workers = min(most, len(some))
         share = max(cores // workers, 1)
         shared = [job if job.settings.threads else job.changed(threads=share) for job in some]
+        for job in shared:
+            job.note("waiting")  # with its share of the cores
         # With n_jobs=1 joblib would run the job in this process, where its death is ours.
         launcher.joblib["n_jobs"] = max(workers, 2)
         groups = [shared] if workers > 1 else [[job] for job in shared]

@@ -1,7 +1,6 @@
 """Turns a sweep's overrides into its points, and each point into jobs."""
 
 import hashlib
-import json
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -23,11 +22,12 @@ from gpusim.results.exceedance import check_aset
 from gpusim.runs.identity import rules_code
 from gpusim.runs.precision import StoppingRule
 from gpusim.scenario import scenario_to_mapping
+from gpusim.studies.sweep_points import REQUESTS
+from gpusim.studies.sweep_record import RULES, own_seed
 
 MAX_JOBS = 100_000
 # Besides the scenario and the model, what must be the same for a sweep to carry on.
 _DEFINING = "paired", "seed", "max_time", "store_people", "criticality", "part"
-_LABELS = "name", "description"
 
 
 @dataclass(kw_only=True)
@@ -35,6 +35,7 @@ class PlannedPoint:
     job: SweepJob
     values: dict[str, Any]  # of the swept keys
     definition: dict[str, Any] = field(default_factory=dict)  # empty if the point is bad
+    asked: dict[str, Any] = field(default_factory=dict)  # what may change while it stays the same
     error: str = ""
 
     def parts(self) -> list[SweepJob]:
@@ -65,7 +66,7 @@ def plan_sweep(hydra: Hydra, config: DictConfig, folder: Path) -> list[PlannedPo
             folder=folder / name, settings=settings, label=label, overrides=tuple(overrides)
         )
         # A job that is requeued must carry on, so the sweep does the overwriting itself.
-        point = PlannedPoint(job=job.changed(overwrite=False), values=values)
+        point = PlannedPoint(job=job.changed(overwrite=False), values=_expanded(values, settings))
         try:
             _define(point, number, scenarios)
         except InputError as error:
@@ -88,15 +89,16 @@ def _define(point: PlannedPoint, number: int, scenarios: dict[str, Any]) -> None
     key = repr((settings.scenario, settings.scenario_changes))
     resolved = resolve_point(settings, same_scenario=scenarios.get(key, [None])[0])
     if key not in scenarios:
-        mapping = scenario_to_mapping(resolved.scenario)
-        scenarios[key] = resolved, {k: v for k, v in mapping.items() if k not in _LABELS}
+        scenarios[key] = resolved, scenario_to_mapping(resolved.scenario)
     check_duration(resolved.scenario.duration, precision=settings.precision, aset=settings.aset)
     point.job.point = resolved
     point.definition = {"scenario": scenarios[key][1], "model": resolved.model}
     point.definition |= {name: getattr(settings, name) for name in _DEFINING}
-    point.definition["the code of gpusim's rules"] = _code_digest(resolved.model["name"])
+    point.definition[RULES] = _code_digest(resolved.model["name"])
+    point.asked = {name: getattr(settings, name) for name in (*REQUESTS, "scenario", "parts")}
+    point.asked |= point.job.request
     if not settings.paired:
-        point.job = point.job.changed(seed=_own_seed(settings.seed, number))
+        point.job = point.job.changed(seed=own_seed(settings.seed, number))
 
 
 def _check_keys(settings: Settings) -> None:
@@ -125,14 +127,8 @@ def _check_keys(settings: Settings) -> None:
 
 @cache
 def _code_digest(model: str) -> str:
-    """Finished points are not opened again, and must not share a table with later rules."""
+    """While it stays the same, a sweep that has nothing to run need not check its points."""
     return hashlib.sha256(rules_code(model).encode()).hexdigest()[:12]
-
-
-def _own_seed(seed: int, number: int) -> int:
-    """Hashed, since with seed + number the sweeps of neighbouring seeds would share points."""
-    digest = hashlib.sha256(json.dumps([seed, number]).encode()).digest()
-    return int.from_bytes(digest[:6]) % (MAX_SEED + 1)
 
 
 def _swept_values(lines: list[list[str]]) -> list[dict[str, Any]]:
@@ -140,6 +136,14 @@ def _swept_values(lines: list[list[str]]) -> list[dict[str, Any]]:
     points = [dict(map(_key_and_value, overrides)) for overrides in lines]
     keys = [key for key in points[0] if any(point.get(key) != points[0][key] for point in points)]
     return [{key: point.get(key) for key in keys} for point in points]
+
+
+def _expanded(values: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    """The table shows what an interpolation gave."""
+    used = vars(settings).copy()
+    used |= {f"scenario.{key.lstrip('+')}": one for key, one in settings.scenario_changes.items()}
+    used |= {f"model.{key}": one for key, one in settings.model_parameters.items()}
+    return {key: used.get(key, one) if "${" in str(one) else one for key, one in values.items()}
 
 
 def _key_and_value(line: str) -> tuple[str, Any]:

@@ -112,7 +112,7 @@ def _is_entry_for(resource: str, entry: str) -> bool:
 
 def _settings(parameters: Mapping[str, Any], typed: Collection[str]) -> Iterator[_Setting]:
     """All that reaches sbatch: the launcher's keys, #SBATCH lines in `setup`, and variables."""
-    given = {(key,): value for key, value in parameters.items()}
+    given: dict[tuple[str, ...], Any] = {(key,): value for key, value in parameters.items()}
     given |= {(_MORE, key): value for key, value in (parameters.get(_MORE) or {}).items()}
     for place, value in given.items():
         if value is not None:
