@@ -7,7 +7,7 @@ from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import Array, Layout, World
 from gpusim.rules.lattice import automaton
 from gpusim.rules.measure.left_inside import busiest_places
-from gpusim.rules.space.population import in_si_units
+from gpusim.rules.space.attributes import with_drawn_values
 
 
 class Automaton(WalkingModel):
@@ -36,7 +36,6 @@ class Automaton(WalkingModel):
 
     def convert_rows(self, rows: dict[str, Array], setting: Setting) -> dict[str, Array]:
         rows |= busiest_places(setting, rows.pop("last_cell"), rows["layer_left_inside"])
-        if setting.store_people:
-            return rows | in_si_units(rows, setting.step_seconds)
-        del rows["start_cell"], rows["drawn_speed"], rows["drawn_reaction_time"]
-        return rows
+        if not setting.store_people:
+            del rows["start_cell"]
+        return with_drawn_values(rows, setting)

@@ -39,9 +39,8 @@ class Batch:
     | left_inside_people  | place                   | in the fullest places; NaN (float32)      |
     | left_inside_layer   | place                   | these three not with a `duration`         |
     | left_inside_position| place, xy               | m                                         |
-    | start_cell          | person                  | these three only with `store_people`      |
-    | drawn_speed         | person                  | m/s (float32)                             |
-    | drawn_reaction_time | person                  | s (float32)                               |
+    | start_cell          | person                  | these two only with `store_people`        |
+    | drawn_KEY           | person                  | each attribute, in its unit (float32)     |
 
     `totals` are int64 sums over the replicas, so the totals of two batches add. After
     `Simulation.trimmed`, a time series ends with the slowest replica; the rest would be zeros.

@@ -37,6 +37,7 @@ RULE i32 attribute_of(const World& w, const Replica& r, i32 attribute, i32 perso
 }
 
 RULE void store_attributes(const World& w, const Replica& r, i32 person) {
-  w.drawn_speed[person] = attribute_of(w, r, w.speed_attribute, person);
-  w.drawn_reaction_time[person] = attribute_of(w, r, w.reaction_time_attribute, person);
+  ROLLED for (i32 attribute = 0; attribute < w.attributes; ++attribute) {
+    w.drawn[attribute * w.people + person] = attribute_of(w, r, attribute, person);
+  }
 }

@@ -4,7 +4,7 @@ A value depends only on the seed, the replica and the person. It is therefore dr
 asks for it, and an attribute that no rule asks for costs neither time nor memory.
 
 The rules see integers: a time in milliseconds, a speed in cells a step times ONE, and anything else
-times ONE. Where a group gives no value, its people have 0.
+times ONE, so from 0 to 30,000. Where a group gives no value, its people have 0.
 """
 
 from functools import lru_cache
@@ -44,16 +44,20 @@ def declare(layout: Layout, setting: Setting) -> None:
     layout.table(
         "reaction_table", layout.tables["quantiles_of"][layout.numbers["reaction_time_attribute"]]
     )
-    for name in ("drawn_speed", "drawn_reaction_time"):
-        layout.row(name, setting.people if setting.store_people else 0)
+    layout.row("drawn", len(attributes), setting.people if setting.store_people else 0)
+
+
+def _given(attribute: Attribute, group: Group, setting: Setting) -> Distribution | None:
+    """The model has a speed for a group that gives none."""
+    default = setting.default_speed if attribute.key == "speed" else None
+    return form_given(attribute, group).of(group) or default
 
 
 def _drawn_from(attribute: Attribute, group: Group, setting: Setting) -> tuple[Distribution, float]:
     """The group's distribution, and the integer that stands for 1 in its unit."""
-    form = form_given(attribute, group)
-    default = setting.default_speed if attribute.key == "speed" else Distribution(dist="constant")
     scales = {"s": MS_A_SECOND, "m/s": ONE / setting.cell_a_step}
-    return form.of(group) or default, scales.get(form.range.unit, ONE)
+    scale = scales.get(form_given(attribute, group).range.unit, ONE)
+    return _given(attribute, group, setting) or Distribution(dist="constant"), scale
 
 
 @lru_cache(maxsize=256)
@@ -75,13 +79,33 @@ def possible_values(layout: Layout, key: str) -> Array:
     return np.where(tables["in_whole_cells"][attribute, :, None], whole, knots)
 
 
+def with_drawn_values(rows: dict[str, Array], setting: Setting) -> dict[str, Array]:
+    """A batch's rows, with `drawn` split into `drawn_KEY` in the scenario's units.
+
+    An attribute that no group gives has no row, and a person whose group gives none has NaN.
+    """
+    rows, groups = dict(rows), setting.scenario.groups
+    drawn = rows.pop("drawn")
+    for index, attribute in enumerate(personal_attributes() if setting.store_people else ()):
+        given = [_given(attribute, group, setting) is not None for group in groups]
+        if any(given):
+            values = in_unit(drawn[:, index], attribute.range.unit, setting.step_seconds)
+            values[:, ~np.repeat(given, [group.count for group in groups])] = np.nan
+            rows[f"drawn_{attribute.key}"] = values
+    return rows
+
+
+def in_unit(integers: Array, unit: str, step_seconds: float) -> Array:
+    """The values that the rules' integers stand for."""
+    if unit == "m/s":
+        return (integers * (CELL_SIZE / step_seconds / ONE)).astype(np.float32)
+    return (integers / (MS_A_SECOND if unit == "s" else ONE)).astype(np.float32)
+
+
 def in_si_units(rows: dict[str, Array], step_seconds: float) -> dict[str, Array]:
-    """The drawn speeds and reaction times of a batch's rows, in m/s and s."""
-    speed = rows["drawn_speed"] * (CELL_SIZE / step_seconds / ONE)
-    return {
-        "drawn_speed": speed.astype(np.float32),
-        "drawn_reaction_time": (rows["drawn_reaction_time"] / MS_A_SECOND).astype(np.float32),
-    }
+    """For a model with rows of its own for the drawn speeds and reaction times: in m/s and s."""
+    units = {"drawn_speed": "m/s", "drawn_reaction_time": "s"}
+    return {name: in_unit(rows[name], unit, step_seconds) for name, unit in units.items()}
 
 
 def personal_word(w: World, word: int, who: People) -> Array:
@@ -114,5 +138,5 @@ def attribute_of(w: World, attribute: int, who: People) -> Array:
 
 
 def store_attributes(w: World, who: People) -> None:
-    w.drawn_speed[who] = attribute_of(w, w.speed_attribute, who)
-    w.drawn_reaction_time[who] = attribute_of(w, w.reaction_time_attribute, who)
+    for attribute in range(w.attributes):
+        w.drawn[who.replica, attribute, who.person] = attribute_of(w, attribute, who)
