@@ -9,13 +9,15 @@ from rich.console import Console
 
 from gpusim.report.rows import digits_of, titled
 from gpusim.report.terminal import format_range, format_time, plain_text, print_table
+from gpusim.results.layout import SWEEP_CSV
 from gpusim.results.quantities import units_of
 from gpusim.stats.estimates import plus_minus
 from gpusim.stats.intervals import replicas_for_interval
 from gpusim.studies.profiles import Profile
-from gpusim.studies.sweep import REFERENCE, Sweep
+from gpusim.studies.sweep import LEFT_INSIDE, REFERENCE, Sweep
 
 Column = list[str]  # its title, then its cells
+MOST_POINTS_TOLD = 3
 
 
 def print_sweep(sweep: Sweep, console: Console) -> None:
@@ -124,10 +126,11 @@ def sweep_notes(sweep: Sweep, rows: Sequence[Mapping[str, Any]]) -> Iterator[str
     ):
         yield "The chance of exceeding the ASET is unknown where max_time came before it."
     if any(row["unfinished"] for row in rows):
+        late = any(row["unfinished"] > row.get("trapped", 0) for row in rows)
         yield (
             "Time, difference and sd leave out the unfinished replicas, and so flatter "
             "their points; p95 reads >max if it is one of them."
-        ) + " Raise max_time." * any(row["unfinished"] > row.get("trapped", 0) for row in rows)
+        ) + " Raise max_time." * (late and LEFT_INSIDE not in sweep.columns)
     if missed := [str(row["point"]) for row in rows if row.get("precision_met") == 0]:
         yield (
             f"At point {', '.join(missed)}, the limit of replicas came before the precision asked "
@@ -135,6 +138,7 @@ def sweep_notes(sweep: Sweep, rows: Sequence[Mapping[str, Any]]) -> Iterator[str
         )
     if trapped := [str(row["point"]) for row in rows if row.get("trapped")]:
         yield f"People were trapped at point {', '.join(trapped)}: closures left them no way out."
+    yield from _left_inside(rows)
     if any(
         0 < row[f"{name}_replicas"] < held(sweep, row) for row in rows for name in sweep.measures
     ):
@@ -142,6 +146,13 @@ def sweep_notes(sweep: Sweep, rows: Sequence[Mapping[str, Any]]) -> Iterator[str
     needed = replicas_for_interval(0.95)
     if has_times(sweep) and any(0 < held(sweep, row) < needed for row in rows):
         yield f"Too few replicas for an interval of the 95th percentile: it takes {needed}."
+
+
+def _left_inside(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    told = [row for row in rows if row.get(LEFT_INSIDE)]
+    yield from (f"Point {row['point']}: {row[LEFT_INSIDE]}" for row in told[:MOST_POINTS_TOLD])
+    if len(told) > MOST_POINTS_TOLD:
+        yield f"The column {LEFT_INSIDE} of {SWEEP_CSV} tells this for all {len(told):,} points."
 
 
 def held(sweep: Sweep, row: Mapping[str, Any]) -> int:

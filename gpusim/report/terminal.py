@@ -31,6 +31,7 @@ from gpusim.report.steady_state import (
     duration_warnings,
 )
 from gpusim.results.quantities import units_of
+from gpusim.results.whereabouts import remedy_for_unfinished, whereabouts
 from gpusim.stats.intervals import replicas_for_interval
 
 if TYPE_CHECKING:
@@ -189,7 +190,9 @@ def _notes(results: Results, times: Sequence[tuple[str, Statistics]]) -> Iterato
     if (late := results.unfinished - results.trapped) > 0:
         limit = f"max_time={results.config['max_time']:g}"
         share = f"{late:,} of {results.replicas:,}"
-        yield f"{share} replicas were unfinished at {limit}. Raise max_time."
+        yield f"{share} replicas were unfinished at {limit}. {remedy_for_unfinished(results)}"
+    if places := whereabouts(results):
+        yield places
     if results.unfinished:
         yield (
             "Mean, sd, range and exit shares leave them out; p95 ranks them last, and reads >max "

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusim.base.errors import InputError
+from gpusim.results.off_values import with_off_values
 from gpusim.results.source import Source, check_format, read_dataset
 from gpusim.results.summary import Summary
 
@@ -78,7 +79,7 @@ class _OpenFile:
             backend=str(attributes["backend"]),
             seed=int(attributes["seed"]),
             step_seconds=float(attributes["step_seconds"]),
-            config=json.loads(attributes["config"]),
+            config=_as_simulated(json.loads(attributes["config"])),
         )
 
     def summary(self) -> Mapping[str, Any]:
@@ -133,6 +134,11 @@ class MemoryStore:
     def paths(self, folder: str = "") -> list[str]:
         start = f"{folder}/" if folder else ""
         return sorted(path.removeprefix(start) for path in self._arrays if path.startswith(start))
+
+
+def _as_simulated(config: dict[str, Any]) -> dict[str, Any]:
+    """A rule that the stored model does not name was off."""
+    return config | {"model": with_off_values(config["model"])} if "model" in config else config
 
 
 def is_a_sweep(path: Path | None) -> InputError:

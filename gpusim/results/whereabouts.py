@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusim.base.errors import InputError
 from gpusim.results.reader import Results
 
 MOST_REPLICAS = 200  # the first so many unfinished ones stand for all
@@ -25,15 +24,13 @@ class Place(NamedTuple):
 
 def places_left_inside(results: Results) -> list[Place]:
     """The places that hold most people, the fullest first. Empty if the file does not tell."""
-    if not (rows := _unfinished_rows(results)):
+    # The first release did not store them, and a model need not.
+    if not (rows := _unfinished_rows(results)) or not results.has_dataset("left_inside/people"):
         return []
-    try:
-        people, layers, positions = (
-            results.read(f"left_inside/{name}", slice(rows[-1] + 1))[rows]
-            for name in ("people", "layer", "position")
-        )
-    except InputError:  # the first release did not store them
-        return []
+    people, layers, positions = (
+        results.read(f"left_inside/{name}", slice(rows[-1] + 1))[rows]
+        for name in ("people", "layer", "position")
+    )
     layer_names = results.read("grid/layer_names")
     centres: list[tuple[str, np.ndarray]] = []
     counts: defaultdict[int, defaultdict[int, float]] = defaultdict(lambda: defaultdict(float))
@@ -57,7 +54,7 @@ def places_left_inside(results: Results) -> list[Place]:
 
 
 def whereabouts(results: Results) -> str:
-    """Such as "They are on 'ground' at (5.8, 1.4), by 'lobby door' (12 people in 3 replicas)."."""
+    """A sentence with each place, the door beside it and its people. Empty if none is known."""
     parts = []
     for place in places_left_inside(results):
         door = f", by '{place.door}'" if place.door else ""
@@ -95,6 +92,8 @@ def _unfinished_rows(results: Results) -> list[int]:
 
 
 def _door_near(results: Results, layer: str, position: np.ndarray) -> str | None:
+    if not results.door_names:
+        return None
     start, end = results.read("doors/ends").transpose(1, 0, 2)
     along = end - start
     share = ((position - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-9)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from gpusim.base.constants import CELL_SIZE
 from gpusim.results.layout import Dataset, escape
 from gpusim.results.quantities import QUANTITIES, quantity_dataset
-from gpusim.runs import areas, jams
+from gpusim.runs import areas, jams, whereabouts
 from gpusim.runs.tally import Tally
 from gpusim.runs.timings import Steps, egress_counts
 from gpusim.scenario.attributes import personal_attributes
@@ -72,15 +72,18 @@ def _passages(simulation: Simulation, batch: Batch, timings: Mapping[str, Steps]
 
 
 def _people(simulation: Simulation, batch: Batch, timings: Mapping[str, Steps]) -> Datasets:
-    if (cells := batch.rows.get("start_cell")) is None:
-        return
-    position = simulation.grid.centres(cells).round(9)
-    yield Dataset("people/start_x", position[..., 0], "m")
-    yield Dataset("people/start_y", position[..., 1], "m")
-    yield Dataset("people/start_layer", simulation.grid.layer_of(cells).astype(np.int32), "1")
+    if (cells := batch.rows.get("start_cell")) is not None:
+        position = simulation.grid.centres(cells).round(9)
+        yield Dataset("people/start_x", position[..., 0], "m")
+        yield Dataset("people/start_y", position[..., 1], "m")
+        yield Dataset("people/start_layer", simulation.grid.layer_of(cells).astype(np.int32), "1")
     for attribute in personal_attributes():
         if (drawn := batch.rows.get(f"drawn_{attribute.key}")) is not None:
             yield Dataset(f"people/{attribute.key}", drawn, attribute.range.unit)
+
+
+def _left_inside(simulation: Simulation, batch: Batch, timings: Mapping[str, Steps]) -> Datasets:
+    return whereabouts.left_inside(batch)
 
 
 def _statistics(simulation: Simulation, tally: Tally) -> Datasets:
@@ -141,6 +144,13 @@ def figures(simulation: Simulation, batch: Batch) -> Datasets:
     yield from areas.figures(simulation, batch)
 
 
+def replica_rows(simulation: Simulation, batch: Batch, timings: Mapping[str, Steps]) -> Datasets:
+    """All of a batch's datasets that have one row a replica."""
+    for rows_of in FOR_EACH_BATCH:
+        yield from rows_of(simulation, batch, timings)
+    yield from figures(simulation, batch)
+
+
 def tally_datasets(tally: Tally, by_replica: Sequence[str]) -> Datasets:
     """What extending or merging the file needs, and the other datasets do not tell."""
     tables = {name: tally.histograms[name].table() for name in sorted(tally.histograms)}
@@ -155,7 +165,7 @@ def tally_datasets(tally: Tally, by_replica: Sequence[str]) -> Datasets:
 
 
 BEFORE_THE_RUN = (_names, _grid, jams.doors, areas.areas)
-FOR_EACH_BATCH = (_timings, _passages, _people, _model_rows)  # one row a replica
+FOR_EACH_BATCH = (_timings, _passages, _people, _left_inside, _model_rows)  # one row a replica
 AFTER_THE_RUN = (
     _statistics,
     _egress_curve,

@@ -5,12 +5,10 @@ needs nothing here. Only the summary is left out, which is most of the cost of a
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 import numpy as np
 
 from gpusim.engine import Backend, Simulation, run_batches
-from gpusim.results.layout import Dataset
 from gpusim.results.reader import Results
 from gpusim.results.store import Header, MemoryStore
 from gpusim.runs import contents
@@ -31,9 +29,10 @@ class MemoryResults(Results):
         header = Header("", backend.name, simulation.seed, float(simulation.step_seconds), {})
         before = (one for source in contents.BEFORE_THE_RUN for one in source(simulation))
         arrays = {dataset.path: np.asarray(dataset.values) for dataset in before}
-        parts = defaultdict(list)
-        for dataset in _rows(simulation, backend, replicas, batch_size):
-            parts[dataset.path].append(dataset.values)
+        parts, stopwatch = defaultdict(list), Stopwatch(simulation)
+        for batch in run_batches(simulation, backend, replicas, batch_size=batch_size):
+            for dataset in contents.replica_rows(simulation, batch, stopwatch.read(batch)):
+                parts[dataset.path].append(dataset.values)
         arrays |= {path: np.concatenate(rows) for path, rows in parts.items()}
         times = arrays["evacuation_time"]
         summary = {
@@ -43,14 +42,3 @@ class MemoryResults(Results):
             "exit_shares": np.full(len(arrays["exit_names"]), np.nan),
         }
         super().__init__(MemoryStore(header, {**arrays, "remarks": []}, summary))
-
-
-def _rows(
-    simulation: Simulation, backend: Backend, replicas: range, batch_size: int | None
-) -> Iterator[Dataset]:
-    stopwatch = Stopwatch(simulation)
-    for batch in run_batches(simulation, backend, replicas, batch_size=batch_size):
-        timings = stopwatch.read(batch)
-        for rows_of in contents.FOR_EACH_BATCH:
-            yield from rows_of(simulation, batch, timings)
-        yield from contents.figures(simulation, batch)

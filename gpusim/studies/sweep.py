@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from gpusim.results.quantities import units_of
 from gpusim.results.reader import Results, load
+from gpusim.results.whereabouts import remedy_for_unfinished, whereabouts
 from gpusim.stats.estimates import Estimate, Values, paired_difference, unpaired_difference
 
 REFERENCE = "reference/"
+LEFT_INSIDE = "left_inside"  # where the people of unfinished replicas are, if a point has any
 Cell = tuple[str, Any, str]  # its column, its value and its units
 
 
@@ -124,6 +126,8 @@ def _cells(number: int, point: SweepPoint, folder: Path, first: _Baseline) -> It
             yield from _estimate(f"{prefix}difference", difference, units)
         yield from ((f"{REFERENCE}{name}", one, "") for name, one in point.references.items())
         yield "file", Path(os.path.relpath(point.file, folder)).as_posix(), ""
+        if text := f"{whereabouts(results)} {remedy_for_unfinished(results)}".strip():
+            yield LEFT_INSIDE, text, ""
     yield "error", point.error, ""
 
 

@@ -14,7 +14,7 @@ from gpusim.base.arguments import require, seconds
 from gpusim.base.errors import InputError, InputWarning, suggest
 from gpusim.base.limits import MAX_STEPS
 from gpusim.engine import Backend, Simulation, prepare, select_backend
-from gpusim.models import Model, resolve_model
+from gpusim.models import WalkingModel, resolve_model
 from gpusim.results.reader import Results
 from gpusim.runs.in_memory import MemoryResults
 from gpusim.scenario import Scenario, parse_scenario, read_scenario, scenario_to_mapping
@@ -64,7 +64,7 @@ class Variation:
     def middle(self) -> dict[str, float]:
         return self.at([0.5] * len(self.parameters))
 
-    def resolve(self, values: Values) -> tuple[Scenario, Model]:
+    def resolve(self, values: Values) -> tuple[Scenario, WalkingModel]:
         changes: dict[str, dict[str, float]] = {"scenario": {}, "model": {}}
         for parameter in self.parameters:
             for key in parameter.keys:

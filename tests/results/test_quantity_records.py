@@ -21,6 +21,7 @@ from gpusim.engine import select_backend
 from gpusim.report.figures.labels import with_units
 from gpusim.report.pages.page import Page
 from gpusim.report.terminal import print_summary
+from gpusim.results.off_values import OFF_VALUES
 from gpusim.results.quantities import (
     AREAS,
     CRITICALITY,
@@ -268,3 +269,9 @@ print(*{{name.split(".")[1] for name in sys.modules if name.startswith("gpusim."
         [sys.executable, "-c", program], capture_output=True, text=True, check=True
     )
     assert set(ran.stdout.split()) == {"base", "released", "results", "stats"}
+
+
+def test_a_stored_config_names_the_rules_that_it_ran_without(monkeypatch):
+    monkeypatch.setitem(OFF_VALUES, "fast", {"later_rule": False, "mu": 0.9})
+    model = gpusim.load(STORED / "fast.h5").config["model"]
+    assert (model["later_rule"], model["mu"]) == (False, 0)

@@ -78,7 +78,8 @@ def test_a_new_row_is_drawn_alike_on_each_backend_and_changes_nothing_else(add, 
     unused = run(hall(), tmp_path / "unused.h5")
     assert bits(unused.path) == bits(before.path) and unused.config == before.config
     used = run(hall(threshold=SPREAD), tmp_path / "used.h5")
-    assert bits(used.path, without="people/threshold") == bits(before.path)
+    new = "people/threshold", "tally/index"  # the index lists the datasets
+    assert bits(used.path, without=new) == bits(before.path, without=new)
 
     drawn = used.people["threshold"]
     assert_array_equal(run(hall(threshold=SPREAD), backend="auto").people["threshold"], drawn)

@@ -14,8 +14,8 @@ from shapely.geometry.base import BaseGeometry
 from gpusim.grid.plan import polygons
 from gpusim.report.figures import style
 from gpusim.report.figures.plan import FLOOR
+from gpusim.rules.core.schedule import OPEN
 from gpusim.rules.core.world import Array
-from gpusim.rules.routing.targets import OPEN
 from gpusim.trajectories.history import History
 
 ASPECT = 1.8

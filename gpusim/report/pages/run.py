@@ -14,6 +14,7 @@ from gpusim.report.precision import exceedance_line
 from gpusim.report.steady_state import duration_line, duration_warnings
 from gpusim.report.terminal import format_time
 from gpusim.results.reader import Results
+from gpusim.results.whereabouts import remedy_for_unfinished, whereabouts
 from gpusim.runs.job import part_range
 from gpusim.scenario import load_scenario
 from gpusim.scenario.attributes import ATTRIBUTES, Attribute, form_given
@@ -105,8 +106,10 @@ def _warnings(results: Results) -> Iterator[str]:
     if late := results.unfinished - results.trapped:
         yield (
             f"In {late:,} {of_all} people were still inside when the simulation stopped, at "
-            f"max_time = {config['max_time']:g} s."
+            f"max_time = {config['max_time']:g} s. {remedy_for_unfinished(results)}"
         )
+    if places := whereabouts(results):
+        yield places
     if 0 < results.unfinished < results.replicas:
         yield (
             "Means, standard deviations and ranges leave the unfinished replicas out, so they are "

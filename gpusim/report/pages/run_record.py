@@ -10,7 +10,8 @@ import yaml
 
 import gpusim
 from gpusim.base.errors import InputError
-from gpusim.models import resolve_model
+from gpusim.models import WalkingModel, resolve_model
+from gpusim.models.automaton import Automaton
 from gpusim.report.pages.page import Page
 from gpusim.report.steady_state import time_limit
 from gpusim.results.reader import Results
@@ -40,10 +41,15 @@ def add_limits(page: Page, results: Results) -> None:
 
 def _resolution(results: Results) -> str:
     steps = f"in steps of {results.step_seconds:.3g} s. Finer detail is not resolved."
-    if not results.has_dataset("grid/cell_size"):
+    if not (results.has_dataset("grid/cell_size") and _is_automaton(results)):
         return f"People move {steps}"
     size = results.read("grid/cell_size")
     return f"People move on a grid of {size:g} m cells, one person a cell, {steps}"
+
+
+def _is_automaton(results: Results) -> bool:
+    """Every model's file has the grid, which some use only to find the way."""
+    return isinstance(_installed(results.config["model"]["name"]), Automaton)
 
 
 def add_record(page: Page, results: Results) -> None:
@@ -98,8 +104,13 @@ def _written(value: Any) -> str:
 
 
 def _meanings(model: str) -> dict[str, str]:
-    try:
-        parameters = resolve_model(model).parameters
-    except InputError:  # a model that this installation lacks
+    if not (found := _installed(model)):
         return {}
-    return {key.name: key.metadata["help"].replace("`", "") for key in fields(parameters)}
+    return {key.name: key.metadata["help"].replace("`", "") for key in fields(found.parameters)}
+
+
+def _installed(model: str) -> WalkingModel | None:
+    try:
+        return resolve_model(model)
+    except InputError:
+        return None
