@@ -40,7 +40,10 @@
 //
 // Each formula is marked [paper] if our copy of the paper has it, [recalled] if it is the published
 // form as remembered and not checked against print, and [ours] if it is our own choice. A file
-// named *_traversal.cuh holds no physics, only the loops by which a CPU or a GPU applies a rule.
+// named *_traversal.cuh holds no physics, only the loops by which a CPU or a GPU applies a rule,
+// and the rule's own header includes it. Read a `Wide` as one integer, and a `Mask` as one bool.
+//
+// Owns these fields of `w`: trace, origin, movers.
 #include "fast/destination_choice.cuh"
 #include "fast/walking.cuh"
 #include "lattice/automaton.cuh"

@@ -11,6 +11,9 @@
 //   | A move, by the strategy's k_S, k_D | single_step         | lattice/single_step.cuh |
 //
 // The options `countdown` and `max_sweeps` are ours.
+//
+// Owns these fields of `w`: frozen, impatient_at_start, impatient_steps, impatient_by_sample,
+// inside_by_sample.
 #include "game/best_response.cuh"
 #include "game/queue_position.cuh"
 #include "lattice/automaton.cuh"

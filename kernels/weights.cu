@@ -11,6 +11,8 @@
 //   | The swap (10)                       | wins_swap       | weights/swapping.cuh   |
 //
 // The option `rescale` is ours.
+//
+// Owns these fields of `w`: free_density, crawl_density, crawl_speed, waited, due.
 #include "lattice/automaton.cuh"
 #include "weights/attraction.cuh"
 #include "weights/swapping.cuh"

@@ -74,12 +74,14 @@ class Parameters(ModelParameters):
     jam_speed: float = parameter(
         "below this net speed people are slow, in m/s", 0.01, 4, default=0.2
     )
-    jam_seconds: int = parameter("who is slow for this long is in a jam, in s", 1, 120, default=10)
+    jam_seconds: int = parameter(
+        "how long a person must be slow to be in a jam, in s", 1, 120, default=10
+    )
     queue_seconds: int = parameter(
-        "who is slow for this long is in a queue, in s", 1, 120, default=3
+        "how long a person must be slow to be in a queue, in s", 1, 120, default=3
     )
     patience: int = parameter(
-        "who is slow for this long looks for a quicker door, in s",
+        "how long a slow person waits before looking for a quicker door, in s",
         1,
         100_000,
         per_group=True,

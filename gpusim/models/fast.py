@@ -1,4 +1,8 @@
-"""F.A.S.T. (Kretz and Schreckenberg). Its kernel is kernels/fast.cu."""
+"""F.A.S.T. (Kretz and Schreckenberg). `Fast.step` runs the phases of one round.
+
+Its kernel, kernels/fast.cu, opens with a map from the paper's equations to functions and files. The
+map holds for the twins in gpusim/rules/ too.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,9 +13,10 @@ from gpusim.models.automaton import Automaton
 from gpusim.models.base import Parameters, parameter
 from gpusim.rules.core.random import Block, Purpose, draw
 from gpusim.rules.core.setting import Setting
-from gpusim.rules.core.world import Layout, People, World
+from gpusim.rules.core.world import Array, Layout, People, World
 from gpusim.rules.fast import destination_choice, pacing, walking
 from gpusim.rules.fast.destination_choice import (
+    OWN_CELL,
     REACH_SQUARED,
     cell_at_offset,
     choose_destination,
@@ -39,14 +44,19 @@ class FastParameters(Parameters):
     alpha: float = parameter("chance that a unit of dynamic field diffuses in a round", 0, 1)
     delta: float = parameter("chance that a unit of dynamic field decays in a round", 0, 1)
     # Our extensions are off unless a preset says otherwise, so that `fast_published` has none.
-    look_again: bool = parameter("who arrives beside a wall with time left walks on", default=False)
+    look_again: bool = parameter(
+        "whether people walk on who arrive beside a wall with time left", default=False
+    )
     exit_pause: float = parameter(
         "chance that an open-sided exit's cell pauses for a round", 0, 1, default=0.0
     )
 
 
 def choose_destinations(w: World) -> tuple[People, Block]:
-    """Returns those who want to leave their cell, and their random words."""
+    """Phase 2: all choose a destination in parallel, by Eq. 1 [paper].
+
+    Returns the people who chose a cell other than their own, and their random words.
+    """
     who = reacted(w, w.live())
     reach = w.reach[who] = reach_this_round(w, who)
     block = draw(w, Purpose.MOVE, *who)
@@ -54,24 +64,36 @@ def choose_destinations(w: World) -> tuple[People, Block]:
     w.last_move[who] = w.walked_x[who] = w.walked_y[who] = 0
     w.origin[who] = w.cell[who]
     w.walk_word[who] = block.b
-    moves = destination != 0
+    moves = destination != OWN_CELL
     return who.where(moves), Block(*(word[moves] for word in block))
 
 
 def apply_friction(w: World, movers: People, block: Block) -> People:
-    """Returns the movers whom friction does not hold."""
+    """People who chose the same destination all stay with probability mu [ours].
+
+    Returns the movers who may walk.
+    """
     if not w.mu:
         return movers
     wanted = cell_at_offset(w, w.cell[movers], w.destination[movers])
     return movers.where(~friction_holds(w, movers, winner_of(w, movers, wanted, block.c), block.d))
 
 
+def leave_move_trace(w: World, replica: Array, origin: Array, x: Array, y: Array) -> None:
+    """A move by (x, y) adds trace * (x, y) to (D_x, D_y) at the cell where it began [paper].
+
+    That the paper's "trace strength" is this multiplier is [ours].
+    """
+    leave_trace(w, replica, origin, w.trace * x)
+    leave_trace(w, replica, w.cells + origin, w.trace * y)
+
+
 def record_moves(w: World, movers: People) -> None:
+    """Keeps each move for the next round's inertia, and adds it to the dynamic field."""
     x, y = w.walked_x[movers], w.walked_y[movers]
-    w.last_move[movers] = np.where(x | y, offset_at(w, x, y), 0)
+    w.last_move[movers] = np.where(x | y, offset_at(w, x, y), OWN_CELL)
     if w.has_traces:
-        leave_trace(w, movers.replica, w.origin[movers], w.trace * x)
-        leave_trace(w, movers.replica, w.cells + w.origin[movers], w.trace * y)
+        leave_move_trace(w, movers.replica, w.origin[movers], x, y)
 
 
 class Fast(Automaton):
@@ -84,18 +106,28 @@ class Fast(Automaton):
         w.time_left[:] = pacing.HALF_ROUND
 
     def step(self, w: World) -> None:
+        # Phase 1, the exit, is the same in all models: `choose_exits` has run already.
+        # Phase 2: the destination.
         if w.minds_people:
             count_people_around(w)
         movers, block = choose_destinations(w)
         if w.minds_people:
             forget_people_around(w)
         walkers = apply_friction(w, movers, block)
+        # Phase 3: the movement.
         walk(w, walkers)
+        # The dynamic field changes after all have moved.
         record_moves(w, movers)
         if w.has_traces:
             decay_and_diffuse(w)
 
     def declare(self, layout: Layout, setting: Setting) -> None:
+        """Declares the rules' fields of `w`, and the model's own.
+
+        trace   the trace strength, in units of D for each cell moved
+        origin  [person] their cell when the round began
+        movers  kernels: the list of the people who chose a cell other than their own
+        """
         # Time saved up in earlier rounds buys at most two cells more.
         top_speed = np.where(layout.tables["has_v_max"], 0, 2) + possible_speeds(layout)[:, -1]
         longest_reach = min(math.floor(top_speed.max() + 0.5), self.stride)

@@ -1,4 +1,8 @@
-"""The floor-field automaton with friction. Its kernel is kernels/floor_field.cu."""
+"""The floor-field automaton with friction. One time step is `single_step`.
+
+Its kernel, kernels/floor_field.cu, opens with a map from the paper to functions and files. The map
+holds for the twins in gpusim/rules/ too.
+"""
 
 from dataclasses import dataclass
 
@@ -30,6 +34,7 @@ class FloorFieldParameters(SingleStepParameters):
 
 
 def by_group(w: World, who: People) -> Array:
+    """Each group has its own k_s and k_d."""
     return w.group_of[who.person]
 
 

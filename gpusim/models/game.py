@@ -1,4 +1,8 @@
-"""The floor-field automaton with a spatial game. Its kernel is kernels/game.cu."""
+"""The floor-field automaton with a spatial game (von Schantz and Ehtamo).
+
+Its kernel, kernels/game.cu, opens with a map from the paper to functions and files. The map holds
+for the twins in gpusim/rules/ too.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -33,10 +37,12 @@ class GameParameters(SingleStepParameters):
 
 
 def by_strategy(w: World, who: People) -> Array:
+    """Each group has a k_s and k_d for its patient people, and others for the impatient [paper]."""
     return 2 * w.group_of[who.person] + w.impatient[who]
 
 
 def count_impatient(w: World) -> None:
+    """Records the share of impatient people. It does not affect the model."""
     inside = (w.exit_step == NEVER) & w.running[:, None]
     impatient = (inside & (w.impatient == 1)).sum(axis=1)
     w.impatient_steps[:] += impatient
@@ -62,6 +68,14 @@ class Game(Automaton):
         single_step.single_step(w, by_strategy)
 
     def declare(self, layout: Layout, setting: Setting) -> None:
+        """Declares the rules' fields of `w`, and the model's own.
+
+        frozen               the switch of that name
+        impatient_at_start   [person] their strategy in the first equilibrium
+        impatient_steps      the impatient people, summed over the time steps
+        impatient_by_sample  [sample] the impatient people, summed over the replicas
+        inside_by_sample     [sample] all the people inside, likewise
+        """
         k_s, k_d = (
             np.column_stack([setting.by_group(f"{k}_patient"), setting.by_group(f"{k}_impatient")])
             for k in ("k_s", "k_d")

@@ -1,4 +1,8 @@
-"""Weight-based agents. The kernel is kernels/weights.cu."""
+"""Weight-based agents. One time step is a tick.
+
+The kernel, kernels/weights.cu, opens with a map from the paper to functions and files. The map
+holds for the twins in gpusim/rules/ too.
+"""
 
 import math
 from dataclasses import dataclass
@@ -52,7 +56,10 @@ class WeightsParameters(Parameters):
 
 
 def speed_in_crowd(w: World, who: People) -> Array:
-    """The free speed up to one density, falling linearly to a crawl at a second."""
+    """Formula 4: the speed is the free speed up to `free_density`.
+
+    It falls linearly to `crawl_speed` at `crawl_density`, and stays there [ours].
+    """
     free_speed = speed_on(w, who, w.cell[who])
     density = density_at(w, who.replica, w.cell[who])
     excess = np.clip(density, w.free_density, w.crawl_density) - w.free_density
@@ -61,7 +68,10 @@ def speed_in_crowd(w: World, who: People) -> Array:
 
 
 def look_and_wait(w: World) -> People:
-    """Returns those who have waited round(1 / speed) ticks, and lets everyone look around."""
+    """Returns the people who move in this tick: each does so once in round(1 / speed) [paper].
+
+    Seeing a sign or an exit switches a person's weights [paper], for good [ours].
+    """
     who = reacted(w, w.live())
     w.has_seen[who] = np.maximum(w.has_seen[who], w.in_view[w.cell[who]])
     w.waited[who] += 1
@@ -96,6 +106,13 @@ class Weights(Automaton):
             try_neighbours(w, due, *rank_cells(w, due))
 
     def declare(self, layout: Layout, setting: Setting) -> None:
+        """Declares the rules' fields of `w`, and the model's own.
+
+        free_density, crawl_density  in people a square metre, times DENSITY_UNIT
+        crawl_speed                  in cells a tick, times ONE
+        waited                       [person] the ticks since they were last due
+        due                          kernels: the list of the people who move in this tick
+        """
         _warn_of_rounded_speeds(layout, setting)
         for rule in (crowding, attraction, swapping):
             rule.declare(layout, setting)

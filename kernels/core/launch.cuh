@@ -10,21 +10,16 @@
 #pragma once
 #include "core/world.cuh"
 
+// The entries of the queue, and those of a slot's `progress`, which keeps its Replica between
+// launches.
 enum Queue { TAKEN, FINISHED, FIRST_REPLICA, ROWS };
-enum Progress {
-  RUNNING,
-  ROW,
-  STEP,
-  STAMP,
-  INSIDE,
-  EPOCH,
-  VERSION
-};  // a slot's `progress` between launches
+enum Progress { RUNNING, ROW, STEP, STAMP, INSIDE, EPOCH, VERSION };
 
-// More than any rule marks ahead, so that no mark of one replica holds in the next.
+// No rule blocks a cell this many stamps ahead, so no mark of one replica holds in the next.
 constexpr i32 STAMPS_BETWEEN_REPLICAS = 64;
 
-// A slot begins with a cache line for `progress`. The hot state follows.
+// A slot begins with a cache line of 8 words for `progress`. The hot state follows, which is the
+// part that a GPU copies to shared memory.
 RULE u64* hot_home(const World& w) { return (u64*)w.progress + 8; }
 
 RULE void copy_words(const Team& team, u64* to, const u64* from, i32 bytes) {
@@ -63,9 +58,11 @@ RULE bool advance(World& w, Replica& r, const Binding* bindings, i32* queue, i32
     } else {
       const i32 row = team.from_leader(team.leads() ? global_add(queue + TAKEN, 1) : 0);
       if (row >= queue[ROWS]) break;
-      if (team.leads())
-        r.number = queue[FIRST_REPLICA] + row, r.step = r.epoch = r.version = 0,
+      if (team.leads()) {
+        r.number = queue[FIRST_REPLICA] + row;
+        r.step = r.epoch = r.version = 0;
         r.stamp += STAMPS_BETWEEN_REPLICAS;
+      }
       bind(row, 0);
       run<Life::begin_replica>(w, r);
     }
@@ -78,9 +75,13 @@ RULE bool advance(World& w, Replica& r, const Binding* bindings, i32* queue, i32
   team.sync();
   if (!ONE_THREAD) copy_words(team, hot_home(w), shared, w.hot_bytes);
   if (team.leads()) {
-    w.progress[RUNNING] = running, w.progress[ROW] = running ? r.number - queue[FIRST_REPLICA] : 0;
-    w.progress[EPOCH] = r.epoch, w.progress[VERSION] = r.version;
-    w.progress[STEP] = r.step, w.progress[STAMP] = r.stamp, w.progress[INSIDE] = r.inside;
+    w.progress[RUNNING] = running;
+    w.progress[ROW] = running ? r.number - queue[FIRST_REPLICA] : 0;
+    w.progress[EPOCH] = r.epoch;
+    w.progress[VERSION] = r.version;
+    w.progress[STEP] = r.step;
+    w.progress[STAMP] = r.stamp;
+    w.progress[INSIDE] = r.inside;
   }
   return budget == 0;
 }

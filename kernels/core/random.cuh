@@ -1,5 +1,7 @@
 // Random numbers from Philox4x32-10 (Salmon et al. 2011). A draw is a pure function of the seed,
 // replica, time step, purpose and subject, so it does not depend on which thread asks, or when.
+//
+// Owns these fields of `w`: seed_low, seed_high.
 #pragma once
 #include "core/wide.cuh"
 #include "core/world.cuh"

@@ -37,8 +37,6 @@ typedef unsigned long long u64;
 #define UNROLL_ON_CPU UNROLL
 #endif
 
-constexpr i32 FRACTION_BITS = 16;
-
 template <class T>
 RULE T min(T a, T b) {
   return b < a ? b : a;

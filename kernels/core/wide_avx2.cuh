@@ -39,8 +39,9 @@ RULE Wide gather(const u8* from, Wide at, Mask mask) {
 constexpr struct Packings {
   u32 places[256] = {};
   constexpr Packings() {
-    for (u32 mask = 1; mask < 256; ++mask)
+    for (u32 mask = 1; mask < 256; ++mask) {
       places[mask] = places[mask & (mask - 1)] << 4 | __builtin_ctz(mask);
+    }
   }
 } PACKINGS;
 

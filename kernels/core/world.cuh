@@ -1,15 +1,18 @@
-// What a rule sees: the World's arrays, and the Replica's clock.
+// What a rule sees: the World's arrays as `w`, and the Replica's clock as `r`.
 //
-// Each rule's twin in gpusim/rules/ declares the fields that the rule uses, with their shapes and
-// meanings. The host lists them in the macro WORLD_FIELDS, ahead of this source.
+// Each rule's twin in gpusim/rules/ declares the fields of `w` that the rule owns, with their
+// meanings and units. Those that every model has are in gpusim/rules/core/replica.py. The host
+// lists all of them in the macro WORLD_FIELDS, ahead of this source.
 #pragma once
 #include "core/team.cuh"
 
-constexpr i32 ONE = 1 << 16;          // fixed-point 1 for speeds, shares and probabilities
-constexpr i32 CELL = 256;             // fixed-point 1 for distances
-constexpr i32 UNREACHABLE = 1 << 30;  // as a distance
-constexpr i32 NEVER = -1;             // as a step
-constexpr i32 LARGE_CROWD = 4096;     // people whose state outgrows a core's own cache
+// Rules compute in integers, so that every processor gives the same bits.
+constexpr i32 FRACTION_BITS = 16;
+constexpr i32 ONE = 1 << FRACTION_BITS;  // the fixed-point 1 of speeds, shares and probabilities
+constexpr i32 DISTANCE_UNIT = 256;       // the fixed-point distance of one cell
+constexpr i32 UNREACHABLE = 1 << 30;     // in place of a distance
+constexpr i32 NEVER = -1;                // in place of a time step
+constexpr i32 LARGE_CROWD = 4096;        // this many people's state outgrows a core's own cache
 constexpr i32 NOBODY = -1, NO_WAY = -1;
 
 // A field's value, be it an address or a plain number, is
@@ -30,7 +33,8 @@ struct Binding {
 struct World {
   WORLD_FIELDS(DECLARE)
 
-  // State within `size` bytes of the address `hot` lies `moved_by` further. This is a barrier.
+  // Sets every field for a slot, a row of the results and a version. The `size` bytes of state from
+  // the address `hot` on have been copied to shared memory, `moved_by` further. This is a barrier.
   RULE void bind(const Team& team, const Binding* bindings, i32 slot, i32 row, i32 in_version,
                  i64 hot, i64 size, i64 moved_by) {
     const auto value = [&](const Binding& field) {
@@ -43,20 +47,22 @@ struct World {
     WORLD_FIELDS(BIND)
 #else
     team.sync();
-    for (i32 field : team.share(sizeof(World) / 8))
+    for (i32 field : team.share(sizeof(World) / 8)) {
       atomic_store((i64*)this + field, value(bindings[field]));
+    }
     team.sync();
 #endif
   }
 };
 
-// A team has one, which costs a GPU no registers. Only the leader changes it, between two barriers.
+// The threads of a team share one Replica, so it takes none of a GPU's registers. Only the leader
+// changes it, between two barriers.
 struct Replica {
   Team team;
   u32 number;
-  i32 step;     // steps completed
-  i32 stamp;    // counts steps on through all replicas of a slot, so stale marks need no clearing
-  i32 inside;   // the length of World::live
+  i32 step;     // the time steps completed
+  i32 stamp;    // like `step`, but it runs on through a slot's replicas, so old marks expire
+  i32 inside;   // the people still inside, which is the length of `w.live`
   i32 epoch;    // counts the times at which doors have opened or closed
   i32 version;  // of the tables that have several; the launch follows it from the next step on
 };
@@ -76,7 +82,34 @@ RULE auto run(const World& w, Replica& r, More... more) {
 }
 #endif
 
-// Directions 0 to 3 are east, north, west and south; 4 to 7 the diagonals, from north-east on.
-RULE i32 direction_x(i32 direction) { return (0x8246 >> 2 * direction & 3) - 1; }
-RULE i32 direction_y(i32 direction) { return (0x0a19 >> 2 * direction & 3) - 1; }
-RULE i32 direction_of(i32 x, i32 y) { return (i32)(0x415082736ull >> 4 * (3 * y + x + 4) & 15); }
+// A small table in one integer, with its first entry in the lowest bits. A GPU reads this from a
+// register, where an array would be in memory.
+template <class... Entries>
+RULE constexpr u64 packed_table(i32 bits_each, Entries... entries) {
+  u64 table = 0;
+  i32 shift = 0;
+  ((table |= (u64)entries << shift, shift += bits_each), ...);
+  return table;
+}
+
+// The directions are numbered thus, with x to the right and y upwards:
+//   5 1 4
+//   2 . 0
+//   6 3 7
+RULE i32 direction_x(i32 direction) {
+  constexpr i32 DX_PLUS_ONE = packed_table(2, /* by direction: */ 2, 1, 0, 1, 2, 0, 0, 2);
+  return (DX_PLUS_ONE >> 2 * direction & 3) - 1;
+}
+
+RULE i32 direction_y(i32 direction) {
+  constexpr i32 DY_PLUS_ONE = packed_table(2, /* by direction: */ 1, 2, 1, 0, 2, 2, 0, 0);
+  return (DY_PLUS_ONE >> 2 * direction & 3) - 1;
+}
+
+// The table is the picture above from its bottom row up, with 8 in the centre.
+RULE i32 direction_of(i32 dx, i32 dy) {
+  constexpr u64 DIRECTIONS = packed_table(4, /* by position: */ 6, 3, 7, 2, 8, 0, 5, 1, 4);
+  return (i32)(DIRECTIONS >> 4 * (3 * (dy + 1) + dx + 1) & 15);
+}
+
+RULE i32 opposite(i32 direction) { return direction ^ 2; }

@@ -1,5 +1,7 @@
 // Gates [ours]: doors and exits that close, or that cap their flow. A gate acts by shutting some or
 // all of its lanes, which bars the hops through them.
+//
+// Owns these fields of `w`: gates, gate_door, gate_rate, gated_hops, earned, shut_lanes.
 #pragma once
 #include "doors/narrow_lanes.cuh"
 #include "measure/counters.cuh"
@@ -39,7 +41,7 @@ RULE u32 barred_hops(const World& w, const Replica& r, i32 cell) {
   u32 barred = barred_by_width(w, r, cell);
   if (w.gates == 0) return barred;
   ROLLED
-  for (u32 gated = w.gated_steps[cell]; gated; gated &= gated - 1) {
+  for (u32 gated = w.gated_hops[cell]; gated; gated &= gated - 1) {
     const i32 direction = lowest_bit(gated);
     each_counter(w, cell, direction, [&](i32 entry) {
       const i32 door = w.crossing_counter[entry] - w.lines - w.floors;

@@ -58,7 +58,7 @@ struct Surroundings {
     RULE Wide turn_cost() const { return load(from.turn_costs + offset, cells); }
     // The count of a cell next to the person includes that person.
     RULE Wide others_around() const {
-      return load(from.w.people_around + to, cells) - load(from.w.is_one_step + offset, cells);
+      return load(from.w.people_around + to, cells) - load(from.w.is_one_hop + offset, cells);
     }
     template <class Value>
     RULE Wide each(Value value) const {
@@ -175,8 +175,9 @@ struct Candidates {
     for (i32 first = first_of[i];; first += WIDTH) {
       const u32 above =
           is_less(wide(mark), (Wide)((WideWord)load(sums + first + 1) - before)) | (mark < 0);
-      if (above)
+      if (above) {
         return kept[first + lowest_bit(above)] >> SHORTFALL_BITS & ~all_ones_if_negative(mark);
+      }
     }
   }
 };
@@ -196,8 +197,9 @@ RULE Wide choose_destination(const World& w, Replica& r, const i32* people, Mask
   all.sum_weights(all.first_of[count]);
   const Wide staying_weights = weight_of(load(all.staying_shortfall, mask));
   i32 chosen[WIDTH] = {};
-  for (i32 i = 0; i < count; ++i)
+  for (i32 i = 0; i < count; ++i) {
     chosen[i] = all.pick(i, element(staying_weights, i), element((Wide)words, i));
+  }
   return load(chosen);
 }
 

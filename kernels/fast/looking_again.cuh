@@ -20,7 +20,7 @@ RULE i32 best_edge_hop(const World& w, const Replica& r, i32 person) {
   const i32 cell = w.cell[person];
   const i32* hops = hops_from(w, cell);
   const StaticField field(w, w.target[person]);
-  i32 best = -1, best_gain = CELL / 2;
+  i32 best = -1, best_gain = DISTANCE_UNIT / 2;
   ROLLED
   for (i32 direction = 0; direction < 4; ++direction) {
     const i32 to = cell + hops[direction];

@@ -3,6 +3,8 @@
 // A person with a `v_max` has that reach in every round [paper]. A speed in m/s, or a stair's, is
 // no whole number of cells, so it is kept by a budget of time [ours]. A person earns one round of
 // time in each round, and pays for each hop. Times are in rounds, with ONE for a whole round.
+//
+// Owns these fields of `w`: free_pace, round_pace, time_left.
 #pragma once
 #include "space/static_field.cuh"
 
@@ -33,7 +35,7 @@ RULE i32 reach_this_round(const World& w, i32 person) {
 RULE bool pay_for_hop(const World& w, i32 person, i32 from, i32 to) {
   const StaticField field(w, w.target[person]);
   const i32 pace = pace_on(w, person, to);
-  const i32 change = min(abs(fall(w, field.at(from), field.at(to))), 2 * CELL - 1);
-  const i32 time = w.time_left[person] -= (i32)((i64)change * pace / CELL);
+  const i32 change = min(abs(fall(w, field.at(from), field.at(to))), 2 * DISTANCE_UNIT - 1);
+  const i32 time = w.time_left[person] -= (i32)((i64)change * pace / DISTANCE_UNIT);
   return pace <= w.round_pace[person] || time >= pace / 2;
 }

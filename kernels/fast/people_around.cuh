@@ -1,5 +1,7 @@
 // N_P of F.A.S.T.'s Eq. 7: the number of people in each cell's Moore neighbourhood [paper]. People
 // behind a wall do not count [ours]. The counts are 0 except while destinations are being chosen.
+//
+// Owns these fields of `w`: minds_people, people_around.
 #pragma once
 #include "space/occupancy.cuh"
 

@@ -1,6 +1,9 @@
 // Phase 3 of F.A.S.T.: everyone walks towards their destination, one hop at a time, and may fail to
 // reach it if others cross the path [paper]. Every cell that anyone stood on or crossed stays
 // blocked until the round ends [recalled]; see `vacate`.
+//
+// Owns these fields of `w`: looks_again, destination, walk_word, reach, walked_x, walked_y,
+// proposal, walkers, proposers.
 #pragma once
 #include "fast/exit_pause.cuh"
 #include "fast/looking_again.cuh"
@@ -40,7 +43,7 @@ RULE i32 avoid_losing_ground(const World& w, const Replica& r, i32 person, i32 c
                              u32 word) {
   const StaticField field(w, w.target[person]);
   const i32 gain = fall(w, field.at(cell), field.at(cell + hops_from(w, cell)[direction]));
-  if (gain >= -CELL / 2) return direction;
+  if (gain >= -DISTANCE_UNIT / 2) return direction;
   const i32 better = hop_on_course(w, r, person);
   if (better >= 0) return better;
   return waits_to_pass(w, person, word) ? NO_HOP : direction;

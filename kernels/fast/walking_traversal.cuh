@@ -100,7 +100,7 @@ RULE i32 take_won_hops(const World& w, Replica& r, i32 count) {
   };
   const auto fetch_cells = [&](i32 person) {
     prefetch(w.proposal[person] / 8u, w.holder, w.claim, w.exit_of, w.distance, w.step_kind);
-    prefetch(w.cell[person], w.holder, w.step_kind, w.distance, w.counted_steps);
+    prefetch(w.cell[person], w.holder, w.step_kind, w.distance, w.counted_hops);
   };
   Collector walking_on(r.team, w.walkers);
   each_portion(r.team, count, [&](i32 first, Mask mask) {

@@ -2,6 +2,9 @@
 //
 // A person's estimated time to get out is T_i = lambda_i / beta (Eq. 2), where lambda_i counts the
 // people ahead. So the code multiplies every time by beta, and reckons in people.
+//
+// Owns these fields of `w`: game_terms, max_sweeps, impatient, switched, is_unsure, unsure,
+// corrected, stake, unsettled_steps, unsettled_total.
 #pragma once
 #include "core/random.cuh"
 #include "space/occupancy.cuh"

@@ -2,6 +2,8 @@
 //
 // MODEL_KERNEL(Phases) makes a kernel of a struct with the static functions `begin` and `step`.
 // Its `step` ends with a barrier.
+//
+// Owns these fields of `w`: version_in.
 #pragma once
 #include "core/launch.cuh"
 #include "lattice/passing.cuh"
@@ -10,6 +12,8 @@
 #include "measure/left_inside.cuh"
 #include "routing/quickest_route.cuh"
 
+// Gives everyone a target for this time step, beginning with F.A.S.T.'s phase 1. Once a second it
+// also takes the measures, which the quickest route needs.
 RULE void choose_routes(const World& w, Replica& r) {
   run<choose_exits>(w, r);
   run<choose_doors>(w, r);

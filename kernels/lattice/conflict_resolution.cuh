@@ -3,6 +3,8 @@
 // Each contender bids with a random key, and the highest key wins. So each is equally likely to
 // win, in whatever order the threads bid. A barrier must stand between `bid` and `winner_of`, and
 // the cell must be released afterwards.
+//
+// Owns these fields of `w`: person_mask, mu, claim, friction_bites, contested_at.
 #pragma once
 #include "core/random.cuh"
 

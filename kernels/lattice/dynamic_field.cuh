@@ -2,6 +2,9 @@
 //
 // D is a vector (D_x, D_y) with signed components in F.A.S.T., and a scalar in the floor-field
 // automaton [paper]. A site is one component at one cell, numbered component * cells + cell.
+//
+// Owns these fields of `w`: has_traces, trace_marks, trace_field, trace_count, trace_sites,
+// lifted_sites, lifted_units.
 #pragma once
 #include "lattice/dynamic_field_traversal.cuh"
 

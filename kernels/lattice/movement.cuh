@@ -1,4 +1,6 @@
 // One hop to a neighbouring cell, with all that follows from it: being counted, and leaving.
+//
+// Owns these fields of `w`: exit_of, exit_floor, leavers, leaver_count.
 #pragma once
 #include "routing/exit_choice.cuh"
 #include "space/occupancy.cuh"

@@ -18,8 +18,9 @@ RULE void remove_leavers(const World& w, Replica& r) {
   // A CPU reads a large crowd fastest in the order of memory, so it sorts the list now and then.
   // That takes a pass over everyone, which stops paying once few are left.
   constexpr i32 STEPS_BETWEEN_SORTS = 4, FEW_IS_ONE_IN = 16;
-  if (w.people < LARGE_CROWD || inside < w.people / FEW_IS_ONE_IN || r.step % STEPS_BETWEEN_SORTS)
+  if (w.people < LARGE_CROWD || inside < w.people / FEW_IS_ONE_IN || r.step % STEPS_BETWEEN_SORTS) {
     return;
+  }
   for (i32 person = 0, place = 0; place < inside; ++person) {
     w.live[place] = person;
     w.place_in_live[person] = place;

@@ -1,5 +1,7 @@
 // An extension of every model [ours]: two people who stand in each other's way, and have not moved
 // in this time step, may swap places. Without it, opposing streams can lock a door for good.
+//
+// Owns these fields of `w`: passing_chance, cell_before, passing_direction, passers.
 #pragma once
 #include "lattice/conflict_resolution.cuh"
 #include "lattice/movement.cuh"
@@ -33,7 +35,7 @@ RULE bool waits_to_pass(const World& w, i32 person, u32 word) {
   return false;
 }
 
-constexpr i32 LEAST_NET_GAIN = CELL / 8;
+constexpr i32 LEAST_NET_GAIN = DISTANCE_UNIT / 8;
 
 // The von Neumann direction of the swap that lowers the person's S most, or -1. A swap needs
 // own gain - the other's loss > LEAST_NET_GAIN. If both had to gain, three streams that meet in a

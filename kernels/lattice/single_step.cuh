@@ -2,6 +2,9 @@
 // paper is von Schantz and Ehtamo's, whose section 2.1 states the automaton.
 //
 // A model passes a type `Couplings`, whose `of(w, person)` is the person's index into k_s and k_d.
+//
+// Owns these fields of `w`: directions, always_hops, couplings, longest_hop, crowd_span, choosers,
+// proposal, keys, friction_words, movers.
 #pragma once
 #include "lattice/conflict_resolution.cuh"
 #include "lattice/dynamic_field.cuh"

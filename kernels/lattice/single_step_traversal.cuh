@@ -37,8 +37,8 @@ RULE i32 find_choosers(const World& w, Replica& r) {
 RULE void track_crowd(const World& w, Replica& r) {
   constexpr i32 STEPS_BETWEEN_MEASURES = 64;
   if (WIDTH == 1) return;
-  i32 first = max(w.crowd_span[0] - w.longest_step, w.pitch + 1);
-  i32 last = min(w.crowd_span[1] + w.longest_step, w.cells - w.pitch - 2);
+  i32 first = max(w.crowd_span[0] - w.longest_hop, w.pitch + 1);
+  i32 last = min(w.crowd_span[1] + w.longest_hop, w.cells - w.pitch - 2);
   if (r.step % STEPS_BETWEEN_MEASURES == 0) {
     first = w.cells;
     last = 0;
@@ -119,7 +119,7 @@ RULE i32 choose_neighbours(const World& w, Replica& r) {
     Wide holders[Directions + 1];
     around.read(w.holder, wide(0), holders);
     const Wide people = holders[Directions] - FIRST_PERSON;
-    if (!w.always_steps) {
+    if (!w.always_hops) {
       mask =
           is_less(wide(0), wide_of(mask, [&](i32 i) { return may_hop(w, r, element(people, i)); }));
     }

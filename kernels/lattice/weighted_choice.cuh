@@ -3,6 +3,8 @@
 //
 // A factor exp(x) is held as its exponent to base 2, x / ln 2, in fixed point. The twin's `declare`
 // has divided each coupling constant by ln 2, and has scaled it for that format.
+//
+// Owns these fields of `w`: w_0, k_w, shuns_walls, wall_distance, k_s, k_d, trace_limit.
 #pragma once
 #include "core/random.cuh"
 #include "space/static_field.cuh"

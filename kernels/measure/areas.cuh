@@ -1,4 +1,7 @@
 // Density and speed in the measuring areas, summed once a second.
+//
+// Owns these fields of `w`: areas, warm_up_seconds, areas_of, area_presence, area_progress,
+// area_seconds.
 #pragma once
 #include "measure/odometer.cuh"
 

@@ -1,5 +1,8 @@
 // Counts people as they cross a line, leave a floor or pass a door. Each of these is a counter, and
 // the counters are numbered in that order: lines, floors, doors.
+//
+// Owns these fields of `w`: counted_hops, counting_place, first_crossing, crossing_counter,
+// crossing_lane, lanes.
 #pragma once
 #include "core/world.cuh"
 
@@ -28,7 +31,7 @@ RULE void count_through_door(const World& w, const Replica& r, i32 door) {
 // A line keeps each person's first crossing. The first doors are the exits, which are skipped here,
 // because `enter_cell` counts the people who really leave by them.
 RULE void count_crossing(const World& w, const Replica& r, i32 person, i32 cell, i32 direction) {
-  if (!(w.counted_steps[cell] >> direction & 1)) return;
+  if (!(w.counted_hops[cell] >> direction & 1)) return;
   each_counter(w, cell, direction, [&](i32 entry) {
     const i32 line = w.crossing_counter[entry], floor = line - w.lines, door = floor - w.floors;
     if (floor < 0) {

@@ -3,6 +3,10 @@
 // A person is in a jam while they are slower than `jam_speed` for at least `jam_seconds` [paper].
 // The whole spell then counts [ours]. So the size of a door's jam in one second is known only
 // `jam_seconds` later, and until then it is kept in a ring of counts.
+//
+// Owns these fields of `w`: measures_jams, jam_seconds, tile_count, seconds_a_sample, tile_of,
+// tiles, visited_tiles, visits, jam_ring, jammed_until, jam_time, jam_integral, jam_duration,
+// jam_peak, jam_series, tile_sums.
 #pragma once
 #include "measure/odometer.cuh"
 
@@ -72,8 +76,9 @@ RULE void forget_jams(const World& w, Replica& r) {
 RULE void close_measures(const World& w, Replica& r) {
   if (!w.measures_jams || r.step == 0) return;
   const i32 seconds = second_of(w, r.step - 1) + 1;
-  for (i32 second = max(seconds + 1 - w.jam_seconds, 1); second < seconds; ++second)
+  for (i32 second = max(seconds + 1 - w.jam_seconds, 1); second < seconds; ++second) {
     close_second(w, r, second);
+  }
   for (i32 index : r.team.share(w.tile_count)) {
     Tile& tile = ((Tile*)w.tiles)[index];
     if (!tile.presence) continue;

@@ -1,4 +1,6 @@
 // Where the people are who are still inside when a replica ends.
+//
+// Owns these fields of `w`: notes_last_cells, layer_end, last_cell.
 #pragma once
 #include "core/world.cuh"
 

@@ -1,6 +1,9 @@
 // Each person's odometer: their net progress along the static fields that they have followed.
 // People shuffle about in a queue, so speeds are read from this once a second, and not from their
 // hops [ours].
+//
+// Owns these fields of `w`: seeks_quickest, reads_odometers, history_length, jam_speed,
+// first_way_target, next_way, way_door, odometer, last_distance, history.
 #pragma once
 #include "space/static_field.cuh"
 
@@ -43,8 +46,7 @@ struct Window {
         last_first_step(second < seconds ? -1 : (i32)((second - seconds) * 1000ll / w.step_ms)),
         least_progress(seconds * w.jam_speed) {}
 
-  // A person was slow if progress < seconds * jam_speed, and they had reacted when the window
-  // began.
+  // A person was slow if progress < seconds * jam_speed, and had reacted when the window began.
   template <class T>
   RULE auto is_slow(T first_step, T progress) const {
     return (first_step <= last_first_step) & (progress < least_progress);

@@ -2,6 +2,10 @@
 // takes the shortest way out of it [paper]. Under a local route that is the nearest door. Under a
 // global route the person knows the building, and it is the door on the shortest path outside.
 // quickest_route.cuh may change the choice later.
+//
+// Owns these fields of `w`: door_users, ways, most_ways, at_the_door, door_user, room_of,
+// first_way, way_from, way_to, way_rest, first_patience, door_memory, room, came_by, turned_back,
+// patience, watch_ends.
 #pragma once
 #include "routing/exit_choice.cuh"
 

@@ -1,4 +1,7 @@
 // Which exit each person heads for. This is phase 1 of a F.A.S.T. round, and all models share it.
+//
+// Owns these fields of `w`: exit_choice_varies, no_way_out, route, nearest_target, first_target,
+// k_e, can_trap.
 #pragma once
 #include "core/random.cuh"
 #include "doors/gates.cuh"
@@ -90,8 +93,9 @@ RULE void choose_exits(const World& w, Replica& r) {
     const bool samples =
         route == SAMPLED && r.step >= w.first_step[person] && can_leave_now(w, r, cell);
     if (samples) target = w.first_target[r.epoch] + sample_exit(w, r, person);
-    if (route >= 0 && distance_if_open(w, r, route, cell) < UNREACHABLE)
+    if (route >= 0 && distance_if_open(w, r, route, cell) < UNREACHABLE) {
       target = w.first_target[r.epoch] + route;
+    }
     if (target == w.target[person]) continue;
     // A person who merely drifts nearer to another exit is not counted as changing their route.
     const bool decides = (samples || is_new_epoch) && r.step > w.first_step[person];
@@ -105,7 +109,8 @@ RULE void choose_exits(const World& w, Replica& r) {
 RULE bool all_are_trapped(const World& w, Replica& r) {
   if (!w.can_trap[r.epoch]) return false;
   bool has_hope = false;
-  for (i32 i : r.team.share(r.inside))
+  for (i32 i : r.team.share(r.inside)) {
     has_hope |= nearest_target(w, r, w.cell[w.live[i]]) != w.no_way_out;
+  }
   return !r.team.any(has_hope);
 }

@@ -1,5 +1,8 @@
 // The queue at each door, and the reference person whom someone sees in it (Kemloh Wagoum, Seyfried
 // and Holl). The reference is the nearest visible person in the queue [paper].
+//
+// Owns these fields of `w`: queue_seconds, see_past, glances, queue_start, queue_of,
+// place_in_queue, queue_person, queue_x, queue_y.
 #pragma once
 #include "core/random.cuh"
 #include "measure/odometer.cuh"

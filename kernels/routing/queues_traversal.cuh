@@ -43,8 +43,9 @@ RULE i32 find_reference(const World& w, i32 person, i32 way, u32 word) {
   // A CPU computes the distances once. It keeps them in `queue_of`, which `form_queues` is done
   // with.
   i32* const kept = w.queue_of;
-  for (i32 portion = first; ONE_THREAD && portion < end; portion += WIDTH)
+  for (i32 portion = first; ONE_THREAD && portion < end; portion += WIDTH) {
     store(kept + portion, distances_from(portion));
+  }
   // Each pass tries the people at the distance `tried`, and finds the next larger distance.
   i32 reference = NOBODY, tried = 0;
   ROLLED
@@ -59,8 +60,9 @@ RULE i32 find_reference(const World& w, i32 person, i32 way, u32 word) {
       each_element(is_less(wide(max(tried - 1, 0)), distances) & Mask(~further), [&](i32 i) {
         const i32 place = portion + i, other = w.queue_person[place];
         const bool comes_first = reference == NOBODY || stir(word, other) < stir(word, reference);
-        if (comes_first && can_see(w, cell, w.queue_x[place] - x, w.queue_y[place] - y))
+        if (comes_first && can_see(w, cell, w.queue_x[place] - x, w.queue_y[place] - y)) {
           reference = other;
+        }
       });
     }
     tried = -highest_of(-next);

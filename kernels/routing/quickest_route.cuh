@@ -1,6 +1,9 @@
 // The quickest route (Kemloh Wagoum, Seyfried and Holl). On entering a room, or on losing patience,
 // a person watches a reference person in each door's queue. They then change doors if that
 // promises enough gain [paper].
+//
+// Owns these fields of `w`: patience_step, watch_min, watch_max, slowest_watched, least_gain,
+// way_cell, outlooks, out_of_patience, watch_length, waiting_since, waiting_from.
 #pragma once
 #include "routing/door_choice.cuh"
 #include "routing/queues.cuh"
@@ -9,8 +12,9 @@
 RULE i32 whole_root(u64 square) {
   u32 root = 0;
   ROLLED
-  for (u32 bit = 1 << 23; bit; bit >>= 1)
+  for (u32 bit = 1 << 23; bit; bit >>= 1) {
     root += (u64)(root + bit) * (root + bit) <= square ? bit : 0;
+  }
   return root;
 }
 
@@ -38,11 +42,13 @@ RULE Outlook look_at(const World& w, const Replica& r, i32 person, i32 way, u32 
 
   if (const i32 reference = find_reference(w, person, way, word); reference != NOBODY) {
     const i32 there = w.cell[reference];
-    const u64 square = (u64)squared_distance(x_to(there), y_to(there)) * CELL * CELL;
+    const u64 square =
+        (u64)squared_distance(x_to(there), y_to(there)) * DISTANCE_UNIT * DISTANCE_UNIT;
     return {whole_root(square), distance_to_door(w, way, there), reference};
   }
-  if (is_present)
+  if (is_present) {
     return w.queue_start[way] == w.queue_start[way + 1] ? free : Outlook{0, distance, person};
+  }
   return can_see(w, cell, x_to(w.way_cell[way]), y_to(w.way_cell[way])) ? free : no_option;
 }
 
@@ -51,8 +57,9 @@ RULE void begin_watch(const World& w, const Replica& r, i32 person, i32 second) 
   const Block block = draw(w, r, ROUTE, person);
   const i32 first = w.first_way[w.room[person]], end = w.first_way[w.room[person] + 1];
   ROLLED
-  for (i32 way = first; way < end; ++way)
+  for (i32 way = first; way < end; ++way) {
     outlooks_of(w, person)[way - first] = look_at(w, r, person, way, block.b);
+  }
   w.watch_length[person] = w.watch_min + below(block.a, w.watch_max - w.watch_min + 1);
   w.watch_ends[person] = second + w.watch_length[person];
 }
@@ -60,7 +67,7 @@ RULE void begin_watch(const World& w, const Replica& r, i32 person, i32 second) 
 // Eq. 1: t = distance to the reference / own speed + the reference's distance to the door / their
 // watched speed (Eq. 2). This follows the authors' code, as does adding the rest of the way; the
 // printed equation has the person's own distance to the door. The watched speed has a floor [ours].
-// Speeds are in 1/ONE cell a second, so t is in 1/CELL s.
+// Speeds are in cells a second times ONE, so t is in seconds times DISTANCE_UNIT.
 RULE i64 travel_time(const World& w, const Replica& r, i32 person, i32 way, Outlook outlook,
                      i32 second) {
   const i64 own_speed = (i64)w.speed[person] * 1000 / w.step_ms, other = outlook.reference;
@@ -68,7 +75,7 @@ RULE i64 travel_time(const World& w, const Replica& r, i32 person, i32 way, Outl
   if (other != NOBODY && w.exit_step[other] == NEVER) {
     const i32 seconds = w.watch_length[person];
     const i64 progress = readings_at(w, second)[other] - readings_at(w, second - seconds)[other];
-    queue_speed = max(max(progress, 0ll) * (ONE / CELL) / seconds, (i64)w.slowest_watched);
+    queue_speed = max(max(progress, 0ll) * (ONE / DISTANCE_UNIT) / seconds, (i64)w.slowest_watched);
   }
   const i64 free_distance = (i64)outlook.free_distance + rest_of_the_way(w, r, person, way);
   return free_distance * ONE / own_speed + (i64)outlook.queue_distance * ONE / queue_speed;
@@ -80,7 +87,7 @@ RULE bool is_worth_changing(i64 t_present, i64 t_other, i32 g_min) {
   return (t_present - t_other) * ONE > (t_present + t_other) * g_min;
 }
 
-// Returns whether the person changes doors. They do not consider a door again that they gave up.
+// Returns whether the person changes doors. They do not return to a door given up.
 RULE bool end_watch(const World& w, const Replica& r, i32 person, i32 second) {
   const i32 first = w.first_way[w.room[person]], end = w.first_way[w.room[person] + 1];
   const i32 present = way_of(w, person);

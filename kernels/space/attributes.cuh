@@ -3,12 +3,16 @@
 // A value depends only on the seed, the replica and the person, so it is drawn where a rule asks
 // for it: `attribute_of(w, r, w.speed_attribute, person)`. A time is in milliseconds, a speed in
 // cells a step times ONE, and anything else times ONE.
+//
+// Owns these fields of `w`: KEY_attribute, attributes, stores_people, attribute_word, quantiles,
+// quantiles_of, in_whole_cells, cell_a_second, reaction_table, drawn_speed, drawn_reaction_time.
 #pragma once
 #include "core/random.cuh"
 
 constexpr i32 QUANTILE_BITS = 12;
 
-// One of a person's own random words, which are the same at every step. A block holds four.
+// One of a person's own random words, which are the same at every step. It comes from the block
+// that `draw` would give in step 0, with word / 4 as the serial.
 RULE u32 personal_word(const World& w, const Replica& r, i32 word, i32 person) {
   const Block counter = {(u32)person, 0, TRAITS | (u32)word / 4 << 8, r.number};
   const Block block = philox<u32>(counter, w.seed_low, w.seed_high);
@@ -21,7 +25,7 @@ RULE u32 personal_word(const World& w, const Replica& r, i32 word, i32 person) {
 RULE i32 sample_quantile(const World& w, i32 table, u32 word) {
   const i32 knots_a_table = (1 << QUANTILE_BITS) + 1;
   const i32* knots = w.quantiles + table * knots_a_table + (word >> (32 - QUANTILE_BITS));
-  return knots[0] + (i32)((i64)(knots[1] - knots[0]) * (word & 0xffff) >> 16);
+  return knots[0] + (i32)((i64)(knots[1] - knots[0]) * (word & (ONE - 1)) >> FRACTION_BITS);
 }
 
 // Rounds to whole cells a second, and gives that speed in cells a step.

@@ -2,6 +2,8 @@
 //
 // A cell's `holder` is FIRST_PERSON + the person on it. On an empty cell it is the last stamp at
 // which the cell is blocked, so blocks expire without being cleared.
+//
+// Owns these fields of `w`: cells, pitch, step_kind, step_table, holder, cell.
 #pragma once
 #include "core/world.cuh"
 
@@ -17,8 +19,6 @@ constexpr i32 PLAIN_KINDS = 256;
 RULE i32 plain_hop(const World& w, i32 direction) {
   return direction_x(direction) + direction_y(direction) * w.pitch;
 }
-
-RULE i32 opposite(i32 direction) { return direction ^ 2; }
 
 // What a hop in each direction adds to the cell's number. A hop that a wall forbids adds 0, so it
 // finds the person's own cell, which is never free.

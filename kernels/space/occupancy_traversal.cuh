@@ -44,7 +44,8 @@ struct Neighbourhood {
     }
 #endif
     UNROLL
-    for (i32 d = 0; d <= Directions; ++d)
+    for (i32 d = 0; d <= Directions; ++d) {
       values[d] = gather(field, d < Directions ? at + hop(d) : at, all);
+    }
   }
 };

@@ -1,4 +1,7 @@
 // The start of a replica: where people stand, how fast they walk and when they react.
+//
+// Owns these fields of `w`: groups, first_person, start_cells, first_start_cell, placement_order,
+// has_positions, has_v_max, speed, first_step, stride_phase, live, place_in_live, start_cell.
 #pragma once
 #include "core/random.cuh"
 #include "space/attributes.cuh"
@@ -22,7 +25,10 @@ RULE void place_group(const World& w, const Replica& r, i32 group) {
       const i32 cell = cells[below(word, choices)];
       if (person < end && is_free(w, r, cell)) stand_on(w, person++, cell);
     };
-    try_cell(block.a), try_cell(block.b), try_cell(block.c), try_cell(block.d);
+    try_cell(block.a);
+    try_cell(block.b);
+    try_cell(block.c);
+    try_cell(block.d);
   }
 }
 
@@ -31,7 +37,8 @@ RULE void place_group(const World& w, const Replica& r, i32 group) {
 RULE void number_by_place(const World& w, i32 group) {
   const i32 first = w.first_person[group], end = w.first_person[group + 1];
   if (end - first < LARGE_CROWD || w.has_positions[group]) return;
-  ROLLED for (i32 i = w.first_start_cell[group], next = first; next < end; ++i) {
+  ROLLED
+  for (i32 i = w.first_start_cell[group], next = first; next < end; ++i) {
     const i32 cell = w.start_cells[i], person = person_on(w, cell);
     if (person >= first && person < end) stand_on(w, next++, cell);
   }
@@ -43,15 +50,16 @@ RULE void set_pace(const World& w, const Replica& r, i32 person) {
   const i32 reaction_ms = attribute_of(w, r, w.reaction_time_attribute, person);
   w.speed[person] = attribute_of(w, r, w.speed_attribute, person);
   w.first_step[person] = (reaction_ms + w.step_ms - 1) / w.step_ms;
-  w.stride_phase[person] = personal_word(w, r, STRIDE_WORD, person) >> 16;
+  w.stride_phase[person] = fraction_of(personal_word(w, r, STRIDE_WORD, person));
 }
 
 // The team's first thread places everyone. Then each thread sets the pace of its own people.
 RULE void populate(const World& w, Replica& r) {
   if (r.team.leads()) {
     r.inside = w.people;
-    for (i32 turn = 0; turn < w.groups; ++turn) place_group(w, r, w.placement_order[turn]);
-    ROLLED for (i32 group = 0; group < w.groups; ++group) number_by_place(w, group);
+    for (i32 i = 0; i < w.groups; ++i) place_group(w, r, w.placement_order[i]);
+    ROLLED
+    for (i32 group = 0; group < w.groups; ++group) number_by_place(w, group);
   }
   r.team.sync();
   for (i32 person : r.team.share(w.people)) {

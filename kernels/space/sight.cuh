@@ -1,4 +1,6 @@
 // The cells that a straight walkable line reaches from a cell, within some range.
+//
+// Owns these fields of `w`: NAME_offsets, NAME_view_of, NAME_visible, NAME_frame_of, NAME_deltas.
 #pragma once
 #include "core/world.cuh"
 

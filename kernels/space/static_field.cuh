@@ -1,12 +1,15 @@
 // The static floor field S: the walking distance from each cell to a target, which is an exit or a
 // door. Each target has its own field [paper], which gpusim/grid/ computes before the run. This
 // file also has the speed that stairs allow on the way there [ours].
+//
+// Owns these fields of `w`: distance, field_start, targets, stairs, first_stair_cell, period,
+// stair_of, climbs, stair_speed, target.
 #pragma once
 #include "core/wide.cuh"
 #include "core/world.cuh"
 
 // Rules clamp a gain in S to this, which keeps its product with a coupling within 32 bits.
-constexpr i32 LARGEST_GAIN = 16 * CELL - 1;
+constexpr i32 LARGEST_GAIN = 16 * DISTANCE_UNIT - 1;
 
 // from - to, for two values of S: the distance gained. In a corridor that closes on itself, S jumps
 // by `period` at the seam, and that jump is taken out.

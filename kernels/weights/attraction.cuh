@@ -1,4 +1,7 @@
 // The attraction V of each of a person's eight neighbouring cells, in the weight-based model.
+//
+// Owns these fields of `w`: weights, longest_way, rescale, uses_density_span, in_view, has_seen,
+// heading.
 #pragma once
 #include "core/random.cuh"
 #include "space/static_field.cuh"
@@ -24,8 +27,9 @@ RULE void add_term(const World& w, const i32* hops, i32 weight, i32 (&values)[8]
   constexpr i32 SURPLUS_BITS = FRACTION_BITS + SCALE_BITS - SCORE_BITS;
   const i64 scale = ((i64)weight << SCALE_BITS) / max(w.rescale ? 0 : span, highest - lowest);
   UNROLL
-  for (i32 d = 0; d < 8; ++d)
+  for (i32 d = 0; d < 8; ++d) {
     scores[d] += hops[d] ? (i32)((values[d] - lowest) * scale >> SURPLUS_BITS) : 0;
+  }
 }
 
 // Formula 7: V(k) = w_pos p(k) + w_den D(k) + w_dir P(k) [paper]. Adds V for each direction to

@@ -17,8 +17,9 @@ RULE i32 count_headings(const World& w, i32 person, i32 (&counts)[8]) {
   });
   i32 total = 0;
   UNROLL
-  for (i32 d = 0; d < 8; ++d)
+  for (i32 d = 0; d < 8; ++d) {
     total += counts[d] = (u16)((d < 4 ? straight : diagonal) >> 16 * (d % 4));
+  }
   return total;
 }
 

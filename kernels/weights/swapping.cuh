@@ -1,6 +1,8 @@
 // The move of the weight-based model. A person tries their neighbours in falling attraction. They
 // take a free cell, or compete for a swap with the person on it, and stay if all eight fail
 // [paper].
+//
+// Owns these fields of `w`: health, moved_at, ranking, swap_word, bid_from, bidders, losers.
 #pragma once
 #include "lattice/conflict_resolution.cuh"
 #include "lattice/movement.cuh"
@@ -10,8 +12,9 @@
 // Formula 10: P_swap = health * rho_own / (rho_own + rho_target) [ours]. There is no swap with
 // someone who has not reacted yet, or who has already moved in this tick [ours].
 RULE bool wins_swap(const World& w, const Replica& r, i32 person, i32 other, i32 direction) {
-  if (other < 0 || other == person || w.moved_at[other] == r.stamp || !has_reacted(w, r, other))
+  if (other < 0 || other == person || w.moved_at[other] == r.stamp || !has_reacted(w, r, other)) {
     return false;
+  }
   if (is_barred(w, r, w.cell[other], opposite(direction))) return false;
   const i64 own = density_at(w, w.cell[person]), both = own + density_at(w, w.cell[other]);
   return fraction_of(stir(w.swap_word[person], direction)) * both <

@@ -13,13 +13,14 @@ from gpusim.base.constants import NEVER
 
 Array = NDArray[Any]
 
-ONE = 1 << 16  # fixed-point 1 for speeds, shares and probabilities
-CELL = 256  # fixed-point 1 for distances
+FRACTION_BITS = 16
+ONE = 1 << FRACTION_BITS  # the fixed-point 1 of speeds, shares and probabilities
 WIDEST = 16  # integers that a CPU writes at once, for which a list needs spare room
 NOBODY = -1
 
 
 def fixed(value: ArrayLike, unit: float = ONE) -> Array:
+    """The nearest integer to value * unit: the fixed-point form in which the rules see a number."""
     return np.rint(np.asarray(value, dtype=np.float64) * unit).astype(np.int32)
 
 

@@ -1,4 +1,7 @@
-"""Doors and exits that close, or cap their flow. A gate works by barring the steps of its lanes."""
+"""Gates [ours]: doors and exits that close, or that cap their flow.
+
+A gate acts by shutting some or all of its lanes, which bars the hops through them.
+"""
 
 import numpy as np
 
@@ -6,33 +9,46 @@ from gpusim.base.constants import NEVER
 from gpusim.rules.core.schedule import SHUT
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import ONE, Array, Layout, World, fixed
-from gpusim.rules.doors.narrow_lanes import is_barred_by_width
-from gpusim.rules.measure.counters import as_bits, each_counter, steps_through
+from gpusim.rules.doors.narrow_lanes import barred_by_width
+from gpusim.rules.measure.counters import as_bits, each_counter, hops_through
 from gpusim.rules.routing.targets import Targets
 
 
 def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
+    """The rule's fields of `w`.
+
+    gates       their number
+    gate_door   [gate] its door
+    gate_rate   [gate] its cap in people a step times ONE, or 0 for none
+    gated_hops  [cell] a bit for each direction that passes a gate
+    earned      [gate] its credit plus all that it has spent, in people times ONE
+    shut_lanes  [door] how many of its lanes are shut in this time step
+    """
     grid, doors = setting.grid, setting.rooms.doors
     caps = np.array([gate.max_flow for gate in setting.schedule.gates])
     rates = fixed(np.where(np.isfinite(caps), caps, 0) * setting.step_seconds)
     gated = np.flatnonzero((rates > 0) | (targets.door_state == SHUT).any(axis=0))
-    steps = [one for door in gated for one in steps_through(grid, doors[door])]
+    hops = [one for door in gated for one in hops_through(grid, doors[door])]
     layout.number(gates=len(gated))
     layout.table("gate_door", gated)
-    layout.table("gate_rate", rates[gated])  # people a step; 0 for no cap
-    layout.table("gated_steps", as_bits(grid, np.concatenate(steps)) if steps else [], np.uint8)
+    layout.table("gate_rate", rates[gated])
+    layout.table("gated_hops", as_bits(grid, np.concatenate(hops)) if hops else [], np.uint8)
     layout.state("earned", len(gated), dtype=np.int64)
     layout.state("shut_lanes", len(doors))
 
 
 def open_lanes(w: World) -> None:
-    """A lane lets one person through a step. A capped gate opens as many as it has earned."""
+    """A capped gate opens floor(credit) of its lanes, each of which passes one person a step.
+
+    It earns `rate` people of credit in each time step, and spends one on each who passes.
+    """
     if w.gates == 0:
         return
     door, rate = w.gate_door, w.gate_rate
     lanes = np.where(w.door_state[w.epoch, door] == SHUT, 0, w.lanes[door])
     spent = w.door_count[:, door].astype(np.int64) * ONE
-    # People who step seldom miss a lone open lane, so a gate in use may save up to open all.
+    # Slow people often miss a single open lane, so a gate in use may save enough to open all its
+    # lanes, with two people to spare. An idle gate saves for one person only.
     most, last = (lanes.astype(np.int64) + 2) * ONE, w.door_last_step[:, door].astype(np.int64)
     is_in_use = (last != NEVER) & ((w.step - last) * rate <= most)
     limit = rate + np.where(is_in_use, most, ONE)
@@ -48,9 +64,9 @@ def is_shut(w: World, replica: Array, door: Array, lane: Array) -> Array:
 
 def is_barred(w: World, replica: Array, cell: Array, direction: Array) -> Array:
     replica, cell, direction = np.broadcast_arrays(replica, cell, direction)
-    barred = is_barred_by_width(w, replica, cell, direction)
+    barred = barred_by_width(w, replica, cell, direction)
     if w.gates:
-        gated = np.flatnonzero(w.gated_steps[cell] >> direction & 1)
+        gated = np.flatnonzero(w.gated_hops[cell] >> direction & 1)
         for index, entry in each_counter(w, cell.flat[gated], direction.flat[gated]):
             door = w.crossing_counter[entry] - w.lines - w.floors
             shut = is_shut(
@@ -60,6 +76,6 @@ def is_barred(w: World, replica: Array, cell: Array, direction: Array) -> Array:
     return barred
 
 
-def barred_steps(w: World, replica: Array, cell: Array) -> Array:
-    """[cell, direction]: whether a gate bars the way now."""
+def barred_hops(w: World, replica: Array, cell: Array) -> Array:
+    """[cell, direction]: whether a shut or narrow lane bars the hop now."""
     return is_barred(w, replica[:, None], cell[:, None], np.arange(8))

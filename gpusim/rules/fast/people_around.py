@@ -1,4 +1,7 @@
-"""How many people stand one step from each cell: counted for a round's choices, and else 0."""
+"""N_P of F.A.S.T.'s Eq. 7: the number of people in each cell's Moore neighbourhood [paper].
+
+People behind a wall do not count [ours].
+"""
 
 import numpy as np
 
@@ -8,12 +11,17 @@ from gpusim.rules.space.occupancy import neighbours
 
 
 def declare(layout: Layout, setting: Setting, *, wanted: bool) -> None:
+    """The rule's fields of `w`.
+
+    minds_people   whether anyone's k_p differs from 0
+    people_around  [cell] N_P while destinations are being chosen, and otherwise 0
+    """
     layout.number(minds_people=wanted)
     layout.state("people_around", setting.grid.cells * wanted)
 
 
 def _cells_around(w: World) -> Array:
-    """Flat indices of [replica, cell], once for each person who can step there."""
+    """Flat indices of [replica, cell], once for each person who could hop there."""
     who = w.live()
     cell = w.cell[who]
     around = neighbours(w, cell)
@@ -21,10 +29,10 @@ def _cells_around(w: World) -> Array:
 
 
 def count_people_around(w: World) -> None:
-    """Steps are symmetric, so each person counts themselves in."""
+    """Hops are symmetric, so each person adds 1 to every cell that they could hop to."""
     np.add.at(w.people_around.reshape(-1), _cells_around(w), np.int32(1))
 
 
 def forget_people_around(w: World) -> None:
-    """Before anyone has moved."""
+    """Sets the counts back to 0. It must run before anyone moves."""
     w.people_around.reshape(-1)[_cells_around(w)] = 0

@@ -31,7 +31,10 @@ class Phases(Protocol):
 
 
 def declare(layout: Layout, setting: Setting) -> None:
-    """Everything that all automata share."""
+    """Declares the fields of `w` of the rules that all automata share, and one of its own.
+
+    version_in  [epoch] the version of the tables that depend on the walls
+    """
     for rule in (occupancy, population, counters, movement, conflict_resolution):
         rule.declare(layout, setting)
     targets = plan_targets(setting)
@@ -39,7 +42,7 @@ def declare(layout: Layout, setting: Setting) -> None:
         rule.declare(layout, setting, targets)
     for rule in (queues, quickest_route, passing, criticality, narrow_lanes, areas, left_inside):
         rule.declare(layout, setting)
-    layout.table("version_in", setting.walls.version_in)  # [epoch]
+    layout.table("version_in", setting.walls.version_in)
 
 
 def begin_replica(w: World, model: Phases) -> None:

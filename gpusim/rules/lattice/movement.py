@@ -1,4 +1,4 @@
-"""One step to a neighbouring cell, with all that it sets off: counting lines, floors, leaving."""
+"""One hop to a neighbouring cell, with all that follows from it: being counted, and leaving."""
 
 import numpy as np
 
@@ -10,6 +10,12 @@ from gpusim.rules.space.occupancy import neighbour, stand_on, vacate
 
 
 def declare(layout: Layout, setting: Setting) -> None:
+    """The rule's fields of `w`.
+
+    exit_of                [cell] its exit, or -1
+    exit_floor             [exit] its floor
+    leavers, leaver_count  kernels: the list of the people who left in this step, and its length
+    """
     scenario, people = setting.scenario, setting.people
     floors = [floor.name for floor in scenario.floors]
     layout.table("exit_of", setting.grid.exit_of, np.int16)
@@ -18,14 +24,18 @@ def declare(layout: Layout, setting: Setting) -> None:
     layout.scratch("leaver_count", 1)
 
 
-def arrive(w: World, who: People, cell: Array, exit_pause: Array | int) -> Array:
-    """Returns who has left. An exit's cell then stays blocked for `exit_pause` more steps."""
+def enter_cell(w: World, who: People, cell: Array, blocked_steps: Array | int) -> Array:
+    """Puts people on the cells that they have won, and returns whether each has left the building.
+
+    Entering the cell of an open exit is leaving, unless the person's route names another exit. That
+    cell then stays blocked for this time step and `blocked_steps` more.
+    """
     stand_on(w, who, cell)
     exit = w.exit_of[cell]
     is_bound_elsewhere = (w.of_group(w.route, who) >= 0) & (w.target[who] % w.exits != exit)
     leaves = (exit >= 0) & ~is_bound_elsewhere & (w.door_state[w.epoch, exit] == OPEN)
     leavers = who.where(leaves)
-    vacate(w, leavers, np.broadcast_to(exit_pause, leaves.shape)[leaves])
+    vacate(w, leavers, np.broadcast_to(blocked_steps, leaves.shape)[leaves])
     w.exit_step[leavers] = w.step + 1
     w.exit_index[leavers] = exit[leaves]
     count_off_floor(w, leavers.replica, w.exit_floor[exit[leaves]])
@@ -33,15 +43,16 @@ def arrive(w: World, who: People, cell: Array, exit_pause: Array | int) -> Array
     return leaves
 
 
-def take_step(w: World, who: People, direction: Array, exit_pause: Array | int = 0) -> Array:
+def take_hop(w: World, who: People, direction: Array, blocked_steps: Array | int = 0) -> Array:
+    """Returns whether each person has left the building."""
     vacate(w, who)
     count_crossing(w, who, direction)
-    return arrive(w, who, neighbour(w, w.cell[who], direction), exit_pause)
+    return enter_cell(w, who, neighbour(w, w.cell[who], direction), blocked_steps)
 
 
 def swap_places(w: World, who: People, others: People, direction: Array) -> None:
     here, there = w.cell[who], w.cell[others]
     count_crossing(w, who, direction)
     count_crossing(w, others, direction ^ 2)
-    arrive(w, who, there, 0)
-    arrive(w, others, here, 0)
+    enter_cell(w, who, there, 0)
+    enter_cell(w, others, here, 0)

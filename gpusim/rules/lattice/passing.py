@@ -1,10 +1,14 @@
-"""Two people who stand in each other's way, and have not moved in this step, may swap places."""
+"""An extension of every model [ours]: people who stand in each other's way may swap places.
+
+Without it, opposing streams can lock a door for good.
+"""
 
 import numpy as np
 
+from gpusim.grid.cells import DISTANCE_UNIT
 from gpusim.rules.core.random import Purpose, draw, happens
 from gpusim.rules.core.setting import Setting
-from gpusim.rules.core.world import CELL, Array, Layout, People, World, fixed
+from gpusim.rules.core.world import Array, Layout, People, World, fixed
 from gpusim.rules.doors.gates import is_barred
 from gpusim.rules.lattice.conflict_resolution import wins_both
 from gpusim.rules.lattice.movement import swap_places
@@ -12,12 +16,19 @@ from gpusim.rules.routing.exit_choice import NEAREST
 from gpusim.rules.space.occupancy import neighbour, neighbours, person_on
 from gpusim.rules.space.static_field import distance_at, distance_gained, speed_on
 
-LEAST_NET_GAIN = CELL // 8
+LEAST_NET_GAIN = DISTANCE_UNIT // 8
 
 
 def declare(layout: Layout, setting: Setting) -> None:
+    """The rule's fields of `w`.
+
+    passing_chance     of trying a swap in a time step, times ONE; 0 switches the rule off
+    cell_before        [person] their cell when the time step began
+    passers            kernels: the list of the people who try a swap
+    passing_direction  kernels: [person] the direction of that swap
+    """
     routes = set(layout.tables["route"].tolist())
-    # Where all follow one field, each swap loses as much as it gains.
+    # If all follow one field, the other person loses what a swap gains, so none takes place.
     one_field = layout.numbers["targets"] == 1 or (len(routes) == 1 and min(routes) >= NEAREST)
     wanted = setting.parameters["passing"] and not one_field
     chance = min(setting.parameters["passing_rate"] * setting.step_seconds, 1)
@@ -37,20 +48,24 @@ def is_held_up(w: World, who: People) -> Array:
 
 
 def waits_to_pass(w: World, who: People, word: Array) -> Array:
-    """Whether to wait rather than dodge backwards from someone with another target.
+    """Whether to wait instead of dodging backwards, when someone with another target is in the way.
 
-    Two who meet in a door could otherwise dodge past it round after round, each on their own side
-    of the wall. One time in four they still dodge, since not everyone who waits can swap.
+    Two people who meet in a door could otherwise dodge in every round, and never swap. One time in
+    four the person dodges anyway, because waiting does not always lead to a swap.
     """
     replica, around = who.replica[:, None], neighbours(w, w.cell[who])
     other = person_on(w, replica, around)
     target = w.target[replica, np.where(other < 0, who.person[:, None], other)]
     is_in_the_way = (target != w.target[who][:, None]) & (distance_gained(w, who, around) > 0)
-    return bool(w.passing_chance) & (word >> 3 & 3 != 0) & is_in_the_way.any(axis=1)
+    dodges_anyway = word // 8 % 4 == 0  # the word's lowest three bits have broken ties
+    return bool(w.passing_chance) & ~dodges_anyway & is_in_the_way.any(axis=1)
 
 
 def best_swap(w: World, who: People) -> Array:
-    """The von Neumann direction of the most gain, if more than the other loses; or -1."""
+    """The von Neumann direction of the swap that lowers S most, or -1.
+
+    A swap needs own gain - the other's loss > LEAST_NET_GAIN.
+    """
     replica, cell, direction = who.replica[:, None], w.cell[who][:, None], np.arange(4)
     to = neighbours(w, w.cell[who], 4)
     other = person_on(w, replica, to)
@@ -64,6 +79,10 @@ def best_swap(w: World, who: People) -> Array:
 
 
 def let_pass(w: World) -> None:
+    """A person who has not moved in this time step tries their best swap.
+
+    The probability is min(passing_chance, the slower one's speed in cells a step).
+    """
     if not w.passing_chance:
         return
     who = w.live()

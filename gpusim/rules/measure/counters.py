@@ -1,4 +1,7 @@
-"""What a step is counted by: lines, floors (stepping off one) and doors, numbered in that order."""
+"""Counts people as they cross a line, leave a floor or pass a door.
+
+Each of these is a counter, and the counters are numbered in that order: lines, floors, doors.
+"""
 
 from collections.abc import Iterator
 
@@ -12,23 +15,33 @@ from gpusim.rules.core.world import Array, Layout, People, World
 
 
 def declare(layout: Layout, setting: Setting) -> None:
+    """The rule's fields of `w`.
+
+    counted_hops                    [cell] a bit for each direction that crosses a counter
+    counting_place                  [cell] its index among the cells that have such a hop
+    first_crossing                  [8 * that index + direction] where the hop's entries begin in
+                                    the next two
+    crossing_counter, crossing_lane
+                                    [entry] the counter crossed, and the lane if it is a door
+    lanes                           [door] how many it has
+    """
     grid, floors = setting.grid, len(setting.scenario.floors)
-    plain = [*grid.line_steps, *_steps_off_floors(grid, floors)]
-    door_steps, lanes = zip(
+    plain = [*grid.line_steps, *_hops_off_floors(grid, floors)]
+    door_hops, lanes = zip(
         *(_lanes(setting.open_grid, door) for door in setting.rooms.doors), strict=True
     )
-    counters = [*plain, *door_steps]
-    steps = np.concatenate(counters).astype(np.int64)
-    cells, place = np.unique(steps // 8, return_inverse=True)
-    order = np.argsort(steps, kind="stable")
+    counters = [*plain, *door_hops]
+    hops = np.concatenate(counters).astype(np.int64)
+    cells, place = np.unique(hops // 8, return_inverse=True)
+    order = np.argsort(hops, kind="stable")
     counting_place = np.zeros(grid.cells, np.int32)
     counting_place[cells] = np.arange(len(cells))
 
-    layout.table("counted_steps", as_bits(grid, steps), np.uint8)
+    layout.table("counted_hops", as_bits(grid, hops), np.uint8)
     layout.table("counting_place", counting_place)
     layout.table(
         "first_crossing",
-        np.searchsorted((place * 8 + steps % 8)[order], np.arange(8 * len(cells) + 1)),
+        np.searchsorted((place * 8 + hops % 8)[order], np.arange(8 * len(cells) + 1)),
     )
     layout.table(
         "crossing_counter", np.repeat(range(len(counters)), list(map(len, counters)))[order]
@@ -38,40 +51,40 @@ def declare(layout: Layout, setting: Setting) -> None:
 
 
 def as_bits(grid: Grid, steps: Array) -> Array:
-    """[cell]: a bit for each direction that is among the steps."""
+    """[cell]: a bit for each direction among the grid's `steps`, each 8 * cell + direction."""
     bits = np.zeros(grid.cells, np.uint8)
     np.bitwise_or.at(bits, steps // 8, (1 << steps % 8).astype(np.uint8))
     return bits
 
 
-def steps_through(grid: Grid, door: Cut) -> list[Array]:
-    """One way for an exit, and both for any other door."""
+def hops_through(grid: Grid, door: Cut) -> list[Array]:
+    """The hops outwards through an exit, or in both directions through any other door."""
     return [door.steps] if door.kind == "exit" else [door.steps, reverse(grid, door.steps)]
 
 
 def _lanes(grid: Grid, door: Cut) -> tuple[Array, Array]:
-    """A door's steps and their lanes. A lane is a cell that is entered; they count across."""
+    """A door's hops and their lanes. Each cell entered is a lane, numbered across the door."""
     lanes = []
-    for steps in steps_through(grid, door):
-        cells, cell_of_step = np.unique(step_ends(grid, steps), return_inverse=True)
+    for hops in hops_through(grid, door):
+        cells, cell_of_hop = np.unique(step_ends(grid, hops), return_inverse=True)
         across = (grid.centres(cells) @ (door.ends[1] - door.ends[0])).round(6)
-        lanes.append(across.argsort(kind="stable").argsort()[cell_of_step])
-    return np.concatenate(steps_through(grid, door)), np.concatenate(lanes)
+        lanes.append(across.argsort(kind="stable").argsort()[cell_of_hop])
+    return np.concatenate(hops_through(grid, door)), np.concatenate(lanes)
 
 
-def _steps_off_floors(grid: Grid, floors: int) -> list[Array]:
-    """For each floor, cell * 8 + direction of the steps from it to another layer."""
+def _hops_off_floors(grid: Grid, floors: int) -> list[Array]:
+    """For each floor, cell * 8 + direction of the hops from it to another layer."""
     leaps = np.abs(grid.step_table).max(axis=1) > grid.pitch + 1
     cells = np.flatnonzero(leaps[grid.step_kind])
     layer = grid.layer_of(cells)[:, None]
     leaves = grid.layer_of(grid.neighbours(cells)) != layer
-    steps = cells[:, None] * 8 + np.arange(8)
-    return [steps[leaves & (layer == floor)] for floor in range(floors)]
+    hops = cells[:, None] * 8 + np.arange(8)
+    return [hops[leaves & (layer == floor)] for floor in range(floors)]
 
 
 def each_counter(w: World, cell: Array, direction: Array) -> Iterator[tuple[Array, Array]]:
     """Pairs of an index into `cell`, and an entry of the crossing tables."""
-    index = np.flatnonzero(w.counted_steps[cell] >> direction & 1)
+    index = np.flatnonzero(w.counted_hops[cell] >> direction & 1)
     place = 8 * w.counting_place[cell[index]] + direction[index]
     entry, end = w.first_crossing[place], w.first_crossing[place + 1]
     while len(index):
@@ -95,7 +108,7 @@ def count_through_door(w: World, replica: Array, door: Array) -> None:
 
 
 def count_crossing(w: World, who: People, direction: Array) -> None:
-    """The first doors are the exits, which count only those who leave by them."""
+    """A line keeps each person's first crossing. Exits are counted by `enter_cell` instead."""
     for index, entry in each_counter(w, w.cell[who], direction):
         replica, person = who.where(index)
         line = w.crossing_counter[entry]

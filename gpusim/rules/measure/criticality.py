@@ -1,7 +1,8 @@
-"""Jams and densities, gathered once a second.
+"""Jams and densities, measured once a second (the criticality of Kemloh Wagoum and others).
 
-Who was slow over the last `jam_seconds` was in a jam for all of them. So the head count of a
-door's jam is final only that much later, and waits in a ring until then.
+A person is in a jam while they are slower than `jam_speed` for at least `jam_seconds` [paper]. The
+whole spell then counts [ours]. So the size of a door's jam in one second is known only
+`jam_seconds` later, and until then it is kept in a ring of counts.
 """
 
 import math
@@ -15,7 +16,7 @@ from gpusim.rules.core.world import WIDEST, Array, Layout, World
 from gpusim.rules.measure.odometer import second_of, way_of, were_slow
 
 TILE_SIDE = 3  # cells
-PRESENCE_UNIT = 1024
+PRESENCE_UNIT = 1024  # the fixed-point 1 of a tile's mean number of people
 _, PEAK, PRESENCE, JAM_SECONDS = range(4)  # of a tile, in one replica
 MOST_SERIES_ENTRIES = 1 << 20
 
@@ -40,6 +41,26 @@ def tiles_of(grid: Grid) -> tuple[Array, Array]:
 
 
 def declare(layout: Layout, setting: Setting) -> None:
+    """The rule's fields of `w`.
+
+    measures_jams                   the switch `criticality`
+    jam_seconds                     how long a person must be slow to be in a jam, in s
+    jammed_until                    [person] the last second that was counted as one in a jam
+    jam_time                        [person] their seconds in a jam
+    jam_ring                        [second % jam_seconds, door] the people in its jam
+    jam_integral, jam_duration, jam_peak
+                                    [door] its jam's person-seconds, seconds, and most people
+    seconds_a_sample                the interval of `jam_series`
+    jam_series                      [sample, door, 2] the people in its jam, summed over replicas,
+                                    and so their squares
+    tile_count, tile_of             the number of tiles in the maps, and [cell] its tile
+    tiles                           [tile, 4] a tally of the kernels', PEAK people, PRESENCE and
+                                    JAM_SECONDS in person-seconds
+    tile_sums                       [tile, 3, 2] its mean people times PRESENCE_UNIT, PEAK and
+                                    JAM_SECONDS, summed like `jam_series`
+    visits, visited_tiles           kernels: lists of each person's tile, and of the tiles that hold
+                                    anyone
+    """
     wanted, jam_seconds = setting.criticality, setting.parameters["jam_seconds"]
     tile_of, places = tiles_of(setting.grid) if wanted else (np.empty(0), np.empty(0))
     people, doors = setting.people * wanted, len(setting.rooms.doors) * wanted
@@ -57,14 +78,20 @@ def declare(layout: Layout, setting: Setting) -> None:
     layout.scratch("visits", people + WIDEST)
     layout.state("jam_ring", jam_seconds, doors)
     layout.state("jammed_until", people)
-    layout.row("jam_time", people)  # seconds
-    layout.row("jam_integral", doors, dtype=np.int64)  # person-seconds
-    layout.row("jam_duration", doors)  # seconds with anyone in the jam
-    layout.row("jam_peak", doors)  # people
-    # The last axis of both is the sum over replicas, and the sum of squares.
-    layout.total("jam_series", seconds // seconds_a_sample + 1, doors, 2)  # people
-    # Mean people times PRESENCE_UNIT; peak people; person-seconds in jam.
+    layout.row("jam_time", people)
+    layout.row("jam_integral", doors, dtype=np.int64)
+    layout.row("jam_duration", doors)
+    layout.row("jam_peak", doors)
+    layout.total("jam_series", seconds // seconds_a_sample + 1, doors, 2)
     layout.total("tile_sums", len(places), 3, 2)
+
+
+def new_jam_seconds(w: World, second: int, jammed_until: Array) -> Array:
+    """A person who was slow over the last `jam_seconds` was in a jam for all of them.
+
+    Returns how many of those seconds have not been counted yet.
+    """
+    return np.minimum(second - jammed_until, w.jam_seconds)
 
 
 def add_with_square(sums: Array, values: Array) -> None:
@@ -74,6 +101,7 @@ def add_with_square(sums: Array, values: Array) -> None:
 
 
 def close_second(w: World, replicas: Array, second: int) -> None:
+    """Adds a second whose counts are final to each door's results, and frees its place."""
     people = w.jam_ring[replicas, second % w.jam_seconds]
     w.jam_ring[replicas, second % w.jam_seconds] = 0
     w.jam_integral[replicas] += people
@@ -84,6 +112,7 @@ def close_second(w: World, replicas: Array, second: int) -> None:
 
 
 def measure_jams(w: World, second: int) -> None:
+    """Adds everyone's new seconds in a jam to their own time, their door's jam and their tile."""
     who = w.live()
     tiles = w.tiles.reshape(-1, 4)
     tile, visitors = np.unique(
@@ -93,7 +122,7 @@ def measure_jams(w: World, second: int) -> None:
     tiles[tile, PRESENCE] += visitors
 
     who = were_slow(w, who, second, w.jam_seconds)
-    seconds, way = np.minimum(second - w.jammed_until[who], w.jam_seconds), way_of(w, who)
+    seconds, way = new_jam_seconds(w, second, w.jammed_until[who]), way_of(w, who)
     w.jammed_until[who] = second
     w.jam_time[who] += seconds
     np.add.at(tiles[:, JAM_SECONDS], who.replica * w.tile_count + w.tile_of[w.cell[who]], seconds)

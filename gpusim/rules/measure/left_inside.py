@@ -10,13 +10,19 @@ PLACE_SIDE = 6  # cells; people in one square of this side are in one place
 
 
 def declare(layout: Layout, setting: Setting) -> None:
+    """The rule's fields of `w`.
+
+    layer_end         [layer] the first cell after it
+    notes_last_cells  whether the next field is filled
+    last_cell         [person] their cell when the replica ended, or 0 if they have left
+    """
     grid = setting.grid
     ends = [layer.first_row * grid.pitch for layer in grid.layers[1:]] + [grid.cells]
     # A run of a set duration is meant to end with people inside.
     is_wanted = not setting.scenario.duration
     layout.number(notes_last_cells=is_wanted)
-    layout.table("layer_end", ends)  # [layer]: the first cell after it
-    layout.row("last_cell", setting.people * is_wanted)  # 0 for a person who has left
+    layout.table("layer_end", ends)
+    layout.row("last_cell", setting.people * is_wanted)
 
 
 def note_left_inside(w: World, who: People) -> None:

@@ -1,20 +1,32 @@
-"""Each person's net progress towards their targets.
+"""Each person's odometer: their net progress along the static fields that they have followed.
 
-People shuffle in a queue, so speed is read from this, once a second, and not from their steps.
+People shuffle about in a queue, so speeds are read from this, and not from their hops [ours].
 """
 
 import numpy as np
 
 from gpusim.base.constants import CELL_SIZE, NO_WAY
-from gpusim.grid.cells import UNREACHABLE
+from gpusim.grid.cells import DISTANCE_UNIT, UNREACHABLE
 from gpusim.grid.exit_fields import next_ways
 from gpusim.rules.core.setting import Setting
-from gpusim.rules.core.world import CELL, Array, Layout, People, World, fixed
+from gpusim.rules.core.world import Array, Layout, People, World, fixed
 from gpusim.rules.routing.targets import Targets
 from gpusim.rules.space.static_field import distance_at, fall
 
 
 def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
+    """The rule's fields of `w`.
+
+    reads_odometers          whether jams, areas or routes need the readings
+    seeks_quickest           whether anyone has a quickest route
+    jam_speed                the speed below which people are slow, in 1/256 cell a second
+    odometer                 [person] their progress, in 1/256 cell
+    last_distance            [person] their S when the odometer was last brought up to date
+    history, history_length  [second % history_length, person] the odometer's readings
+    first_way_target         the target of way 0
+    next_way                 [target of an exit, cell] the next way on the path to that exit
+    way_door                 [way] its door
+    """
     values, people = setting.parameters, setting.people
     seeks_quickest = setting.has_route("local_quickest", "global_quickest").any()
     is_read = setting.criticality or seeks_quickest or bool(setting.scenario.areas)
@@ -26,7 +38,7 @@ def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
         seeks_quickest=seeks_quickest,
         reads_odometers=is_read,
         history_length=length,
-        jam_speed=fixed(values["jam_speed"] / CELL_SIZE, CELL),
+        jam_speed=fixed(values["jam_speed"] / CELL_SIZE, DISTANCE_UNIT),
         first_way_target=targets.first_way,
     )
     layout.table(
@@ -56,6 +68,7 @@ def read_odometer(w: World, who: People) -> Array:
 
 
 def aim(w: World, who: People, target: Array) -> None:
+    """Gives people a new target, after crediting their progress towards the old one."""
     differs = w.target[who] != target
     who, target = who.where(differs), target[differs]
     read_odometer(w, who)
@@ -64,13 +77,13 @@ def aim(w: World, who: People, target: Array) -> None:
 
 
 def progress(w: World, who: People, second: int, seconds: Array | int) -> Array:
-    """Over the last `seconds`."""
+    """Each person's progress over the last `seconds`, in 1/256 cell."""
     now, then = second % w.history_length, (second - seconds) % w.history_length
     return w.history[who.replica, now, who.person] - w.history[who.replica, then, who.person]
 
 
 def were_slow(w: World, who: People, second: int, seconds: int) -> People:
-    """Time before a person's reaction does not count."""
+    """The people with progress < seconds * jam_speed, who had reacted when those seconds began."""
     had_reacted = w.first_step[who] <= (second - seconds) * 1000 // w.step_ms
     return who.where(had_reacted & (progress(w, who, second, seconds) < seconds * w.jam_speed))
 

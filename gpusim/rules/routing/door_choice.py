@@ -1,4 +1,9 @@
-"""Routes that go from door to door: the shortest way out of each room, locally or globally."""
+"""Routes that go from door to door (Kemloh Wagoum, Seyfried and Holl).
+
+On entering a room, a person takes the shortest way out of it [paper]. Under a local route that is
+the nearest door. Under a global route the person knows the building, and it is the door on the
+shortest path outside.
+"""
 
 import numpy as np
 
@@ -21,10 +26,27 @@ from gpusim.rules.routing.targets import DOOR_ROUTES, Targets
 from gpusim.rules.space.static_field import distance_at
 
 NO_ROOM = -1
-NOT_WATCHING, LOOKS_NEXT = 0, -1  # as `watch_ends`; see quickest_route
+NOT_WATCHING, LOOKS_NEXT = 0, -1  # special values of `watch_ends`
 
 
 def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
+    """The rule's fields of `w`.
+
+    door_users, door_user     how many people go from door to door, and [person] their index among
+                              those
+    ways, most_ways           the number of ways in all, and out of one room at most
+    first_way                 [room] its first way out
+    way_from, way_to          [way] the rooms that it joins
+    way_rest                  [epoch, way] the distance from its door to the outside, in 1/256 cell
+    at_the_door               the value of a way's field on the threshold, in 1/256 cell
+    room_of                   [cell] its room
+    room, came_by             [person] their room, and the way by which they entered it
+    turned_back               [person] whether they have ever had to take a way that they avoid
+    door_memory               [door user, door] the stamp at which they last used it or gave it up
+    first_patience, patience  [group] in a new room, and [person] now, in s
+    watch_ends                [person] the second in which their watch ends, or NOT_WATCHING, or
+                              LOOKS_NEXT
+    """
     rooms = setting.rooms
     uses_doors = setting.has_route(*DOOR_ROUTES)[layout.tables["group_of"]]
     users, first_way = int(uses_doors.sum()), rooms.first_way
@@ -65,7 +87,7 @@ def knows_building(w: World, who: People) -> Array:
 
 
 def rest_of_the_way(w: World, who: People, way: Array) -> Array:
-    """Who does not know the building reckons with nothing beyond the door."""
+    """The distance from the door to the outside. It counts only for those who know the building."""
     rest, knows = np.zeros(who.size, np.int64), knows_building(w, who)
     if knows.any():
         rest[knows] = w.way_rest[w.epoch, way[knows]]
@@ -73,8 +95,11 @@ def rest_of_the_way(w: World, who: People, way: Array) -> Array:
 
 
 def last_used(w: World, who: People, way: Array) -> Array:
-    """When the person last used the door or gave it up; 0 for never."""
-    # Who knows the building plans afresh when a door opens or closes.
+    """The time step in which each person last used the door or gave it up, or 0 for never.
+
+    People who know the building forget it whenever a door opens or closes, so that they plan
+    afresh.
+    """
     since = np.where(knows_building(w, who), w.epoch_start[w.epoch], 0)
     stamp = w.door_memory[who.replica, w.door_user[who.person], w.way_door[way]]
     return np.maximum(stamp.astype(np.int64) - 1 - since, 0)
@@ -100,9 +125,10 @@ def least_for_each(count: int, index: Array, *ranks: Array) -> Array:
 
 
 def reluctance(w: World, who: People, way: Array) -> Array:
-    """Strangers avoid the doors they have used, the latest most.
+    """How strongly each person avoids a way [ours].
 
-    Who knows the building avoids only the room just left, and may well take a used door again.
+    Strangers avoid the doors that they have used, and the latest one most. People who know the
+    building avoid only going back to the room just left.
     """
     came_by = w.came_by[who]
     leads_back = (w.way_to[came_by] == w.way_from[way]) & (w.way_to[way] == w.way_from[came_by])
@@ -111,9 +137,9 @@ def reluctance(w: World, who: People, way: Array) -> Array:
 
 
 def shortest_way(w: World, who: People, room: Array) -> Array:
-    """The shortest of the ways least avoided.
+    """The open way with the least (reluctance, distance to the door + rest of the way).
 
-    Who has once had to turn back tries no more doors while the room has an exit.
+    A person who has once had to turn back prefers any exit to any door [ours].
     """
     index, way = ways_out_of(w, room)
     rest = rest_of_the_way(w, who.where(index), way)
@@ -132,6 +158,10 @@ def forget_doors(w: World) -> None:
 
 
 def choose_doors(w: World) -> None:
+    """A person chooses on entering a room, and again if their door closes.
+
+    People who know the building also choose again whenever any door opens or closes.
+    """
     if not w.door_users:
         return
     who = w.live()

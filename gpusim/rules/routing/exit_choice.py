@@ -1,4 +1,7 @@
-"""Which exit each person heads for. `targets` explains epochs, and how targets are numbered."""
+"""Which exit each person heads for. This is phase 1 of a F.A.S.T. round, and all models share it.
+
+`targets` explains epochs, and how targets are numbered.
+"""
 
 import numpy as np
 
@@ -11,7 +14,9 @@ from gpusim.rules.measure.odometer import aim
 from gpusim.rules.routing.targets import Targets
 from gpusim.rules.space.static_field import distance_at
 
-# Any other route is an exit's index.
+K_E_UNIT = 256  # the fixed-point 1 of k_e
+NEARNESS_BITS = 14  # the fractional bits of S_nearest / S_E
+# A route of 0 or more is the index of an assigned exit.
 NEAREST, SAMPLED, LOCAL_SHORTEST, LOCAL_QUICKEST, GLOBAL_QUICKEST = range(-1, -6, -1)
 ROUTE_CODES = {
     "nearest": NEAREST,
@@ -24,6 +29,17 @@ ROUTE_CODES = {
 
 
 def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
+    """The rule's fields of `w`.
+
+    route               [group] one of ROUTE_CODES, or an exit's index
+    k_e                 [group] the loyalty to the last exit, times K_E_UNIT
+    exit_choice_varies  whether anyone's exit can change within an epoch
+    first_target        [epoch] the target of exit 0, with the doors that are shut then
+    nearest_target      [epoch, cell] that of the nearest exit; else of the first to open; else
+                        `no_way_out`
+    no_way_out          the target of a person who is trapped
+    can_trap            [epoch] whether some cell has lost its way out
+    """
     exits = setting.scenario.exits
     codes = ROUTE_CODES | {exit.name: index for index, exit in enumerate(exits)}
     routes = [codes[group.route] for group in setting.scenario.groups]
@@ -35,7 +51,7 @@ def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
     layout.table("route", routes)
     layout.table("nearest_target", targets.nearest)
     layout.table("first_target", targets.first_target)
-    layout.table("k_e", fixed(setting.by_group("k_e"), 256))
+    layout.table("k_e", fixed(setting.by_group("k_e"), K_E_UNIT))
     layout.table("can_trap", _can_trap(setting, targets), np.uint8)
 
 
@@ -73,14 +89,24 @@ def can_leave_now(w: World, cell: Array) -> Array:
     return (exit >= 0) & (exit < w.exits) & (w.door_state[w.epoch, exit % w.exits] == OPEN)
 
 
+def exit_weight(distance: Array, nearest_distance: Array, k_e_if_last: Array) -> Array:
+    """F.A.S.T.'s Eq. 2: p(E) = N (1 + k_E delta_AE) / S_E^2 [recalled].
+
+    S_E is the distance to exit E, and delta_AE is 1 for the exit chosen in the last round, and else
+    0 [paper]. The weight is scaled by the square of the nearest exit's distance.
+    """
+    nearness = np.where(distance < UNREACHABLE, (nearest_distance << NEARNESS_BITS) // distance, 0)
+    return nearness**2 * (K_E_UNIT + k_e_if_last)
+
+
 def sample_exit(w: World, who: People) -> Array:
-    """p(E) is proportional to (1 + k_e [E was the last choice]) / S_E^2."""
+    """Draws one of the open exits, with a probability proportional to its weight."""
     exits = np.arange(w.exits)
     distance = np.maximum(distance_if_open(w, exits, w.cell[who][:, None]), 1).astype(np.int64)
-    least = distance.min(axis=1, keepdims=True)
-    ratio = np.where(distance < UNREACHABLE, (least << 14) // distance, 0)
     was_last = (exits == w.target[who][:, None] % w.exits) & (w.step > w.first_step[who])[:, None]
-    sums = (ratio**2 * (256 + was_last * w.of_group(w.k_e, who)[:, None])).cumsum(axis=1)
+    k_e_if_last = was_last * w.of_group(w.k_e, who)[:, None]
+    sums = exit_weight(distance, distance.min(axis=1, keepdims=True), k_e_if_last).cumsum(axis=1)
+    # The mark is total * word / 2^32. The total is split in halves, so that no product overflows.
     total, word = sums[:, -1], draw(w, Purpose.EXIT_CHOICE, *who).a
     mark = (total >> 32) * word + below(word, total & WORD)
     return (sums <= mark[:, None]).sum(axis=1)
@@ -92,6 +118,7 @@ def aim_at_exits(w: World) -> None:
 
 
 def choose_exits(w: World) -> None:
+    """Each person heads for a sampled exit (Eq. 2), their assigned one, or the nearest [ours]."""
     if not w.exit_choice_varies and not begins_epoch(w):
         return
     who = w.live()
@@ -106,7 +133,7 @@ def choose_exits(w: World) -> None:
         distance_if_open(w, route[is_assigned], cell[is_assigned]) < UNREACHABLE
     )
     target[is_assigned] = first + route[is_assigned]
-    # Drifting across the line between two exits' catchments is no decision.
+    # A person who merely drifts nearer to another exit is not counted as changing their route.
     decides = (samples | begins_epoch(w)) & (w.step > w.first_step[who])
     changes = decides & (target % w.exits != w.target[who] % w.exits)
     np.add.at(w.route_changes, who.replica[changes], 1)
@@ -114,7 +141,7 @@ def choose_exits(w: World) -> None:
 
 
 def all_are_trapped(w: World, inside: Array) -> Array:
-    """[replica]"""
+    """[replica]: whether closures have left nobody inside with a way out, now or later."""
     if not w.can_trap[w.epoch]:
         return np.zeros(len(inside), bool)
     return ((w.nearest_target[w.epoch, w.cell] == w.no_way_out) | ~inside).all(axis=1)

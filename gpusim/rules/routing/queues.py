@@ -30,6 +30,15 @@ class Queues(NamedTuple):
 
 
 def declare(layout: Layout, setting: Setting) -> None:
+    """The rule's fields of `w`.
+
+    queue_seconds                   how long a person must be slow to be in a queue, in s
+    see_past, glances               the parameters of those names
+    queue_start                     kernels: [way] where its queue begins in the next three
+    queue_person, queue_x, queue_y  kernels: the queueing people, with their column and row
+    queue_of, place_in_queue        kernels: [place in `live`] the person's way, and place in its
+                                    queue
+    """
     layout.number(
         **{key: setting.parameters[key] for key in ("queue_seconds", "see_past", "glances")}
     )
@@ -40,12 +49,21 @@ def declare(layout: Layout, setting: Setting) -> None:
         layout.scratch(name, people)
 
 
-def form_queues(w: World, second: int) -> Queues:
+def queue_joined(w: World, second: int) -> tuple[People, Array]:
+    """A door's queue is the people bound for it who are slow [paper], over `queue_seconds` [ours].
+
+    Returns the people who stand in a queue, and its way.
+    """
     slow = were_slow(w, w.live(), second, w.queue_seconds)
     way = way_of(w, slow)
-    queue, person = (slow.replica * w.ways + way)[way != NO_WAY], slow.person[way != NO_WAY]
+    return slow.where(way != NO_WAY), way[way != NO_WAY]
+
+
+def form_queues(w: World, second: int) -> Queues:
+    who, way = queue_joined(w, second)
+    queue = who.replica * w.ways + way
     order = np.argsort(queue)
-    return Queues(queue[order], person[order])
+    return Queues(queue[order], who.person[order])
 
 
 def offset(w: World, cell: Array, other: Array) -> tuple[Array, Array]:
@@ -80,9 +98,9 @@ def squared_distance(w: World, cell: Array, other: Array) -> Array:
 
 
 def find_reference(w: World, queues: Queues, who: People, way: Array, word: Array) -> Array:
-    """The nearest visible person in a way's queue, ties at random, or NOBODY.
+    """The nearest visible person in a way's queue [paper], with ties broken at random, or NOBODY.
 
-    Only the nearest `glances` distances are tried.
+    Only the people at the `glances` smallest distances are tried.
     """
     reference = np.full(who.size, NOBODY)
     first, end = queues.span(w, who.replica, way)

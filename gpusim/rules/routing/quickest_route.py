@@ -1,14 +1,14 @@
 """The quickest route (Kemloh Wagoum, Seyfried and Holl).
 
-On entering a room, or out of patience, a person watches someone in each queue, and changes doors
-if that promises enough gain. An outlook is what they have noted of one way: a distance at their
-own speed, a distance at a reference's, and that reference.
+On entering a room, or on losing patience, a person watches a reference person in each door's queue.
+They then change doors if that promises enough gain [paper]. An outlook is what they have noted
+about one way: a distance at their own speed, a distance at a reference's speed, and that reference.
 """
 
 import numpy as np
 
 from gpusim.base.constants import CELL_SIZE, NEVER
-from gpusim.grid.cells import UNREACHABLE
+from gpusim.grid.cells import DISTANCE_UNIT, UNREACHABLE
 from gpusim.rules.core.random import Purpose, below, draw
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import NOBODY, ONE, Array, Layout, People, World, fixed
@@ -36,6 +36,19 @@ from gpusim.rules.space.population import reacted
 
 
 def declare(layout: Layout, setting: Setting) -> None:
+    """The rule's fields of `w`.
+
+    patience_step, watch_min, watch_max
+                                    the parameters of those names, in s
+    slowest_watched                 the floor of a watched speed, in cells a second times ONE
+    least_gain                      [group] g_min, times ONE
+    way_cell                        [way] the cell of its door at which people look
+    outlooks                        [door user, way out of their room, 3] with distances in 1/256
+                                    cell
+    out_of_patience                 [person] whether that is why their watch began
+    watch_length                    [person] in s
+    waiting_since, waiting_from     [person] the second and the odometer when their wait began
+    """
     values, wanted = setting.parameters, layout.numbers["seeks_quickest"]
     gains = setting.by_group("gain_global"), setting.by_group("gain_local")
     layout.number(**{key: values[key] for key in ("patience_step", "watch_min", "watch_max")})
@@ -53,7 +66,12 @@ def outlook_index(w: World, who: People, way: Array) -> tuple[Array, Array, Arra
 
 
 def look_at(w: World, queues: Queues, who: People, way: Array, word: Array) -> Array:
-    """[person, 3]: the outlook on one way for each."""
+    """[person, 3]: each person's outlook on one way.
+
+    A door with a visible reference is judged by that person, and one in clear view is free. Any
+    other is no option [paper]. A person who sees no reference in their present queue is their own
+    [ours].
+    """
     cell, is_present = w.cell[who], way == way_of(w, who)
     distance = distance_to_door(w, way, cell)
     is_possible = is_open(w, way) & (rest_of_the_way(w, who, way) < UNREACHABLE)
@@ -68,7 +86,7 @@ def look_at(w: World, queues: Queues, who: People, way: Array, word: Array) -> A
 
     follows = reference != NOBODY
     there = np.where(follows, w.cell[who.replica, reference], cell)
-    to_reference = np.sqrt(squared_distance(w, cell, there) << 16).astype(np.int64)
+    to_reference = np.sqrt(squared_distance(w, cell, there) * DISTANCE_UNIT**2).astype(np.int64)
     free_distance = np.select([follows, is_free], [to_reference, distance], UNREACHABLE)
     return np.column_stack([free_distance, distance_to_door(w, way, there) * follows, reference])
 
@@ -83,12 +101,17 @@ def begin_watch(w: World, queues: Queues, who: People, second: int) -> None:
 
 
 def travel_time(w: World, who: People, way: Array, outlook: Array, second: int) -> Array:
-    """In 1/256 s."""
+    """Eq. 1: t = distance to the reference / own speed + their distance to the door / their speed.
+
+    This follows the authors' code, as does adding the rest of the way. The watched speed (Eq. 2)
+    has a floor [ours]. The result is in 1/256 s.
+    """
     free_distance, queue_distance, reference = outlook.astype(np.int64).T
     own_speed = w.speed[who].astype(np.int64) * 1000 // w.step_ms
     others, seconds = People(who.replica, reference), w.watch_length[who]
     watched = np.maximum(
-        progress(w, others, second, seconds).astype(np.int64) * 256 // seconds, w.slowest_watched
+        progress(w, others, second, seconds).astype(np.int64) * (ONE // DISTANCE_UNIT) // seconds,
+        w.slowest_watched,
     )
     queue_speed = np.where(
         (reference != NOBODY) & (w.exit_step[others] == NEVER), watched, own_speed
@@ -97,8 +120,16 @@ def travel_time(w: World, who: People, way: Array, outlook: Array, second: int) 
     return free_distance * ONE // own_speed + queue_distance * ONE // queue_speed
 
 
+def is_worth_changing(t_present: Array, t_other: Array, g_min: Array) -> Array:
+    """Eq. 3 and 4: change doors if (t_present - t_other) / (t_present + t_other) > g_min.
+
+    The sign is that of the authors' code; the printed Eq. 4 has the opposite one.
+    """
+    return (t_present - t_other) * ONE > (t_present + t_other) * g_min
+
+
 def end_watch(w: World, who: People, second: int) -> Array:
-    """Returns who changes doors. A door given up is no option again."""
+    """Returns whether each person changes doors. They do not return to a door given up."""
     present = way_of(w, who)
     index, way = ways_out_of(w, w.room[who])
     outlook = w.outlooks[outlook_index(w, who.where(index), way)]
@@ -110,7 +141,7 @@ def end_watch(w: World, who: People, second: int) -> Array:
     staying[index[~is_other]] = time[~is_other]
     best = least_for_each(who.size, index[is_other], time[is_other])
     quickest = np.append(time[is_other], 0)[best]
-    gains = (staying - quickest) * ONE > (staying + quickest) * w.of_group(w.least_gain, who)
+    gains = is_worth_changing(staying, quickest, w.of_group(w.least_gain, who))
     changes = (best >= 0) & gains
     remember(w, who.where(changes), present[changes])
     aim(w, who.where(changes), w.first_way_target + way[is_other][best[changes]])
@@ -118,12 +149,11 @@ def end_watch(w: World, who: People, second: int) -> Array:
     return changes
 
 
-def choose_quickest(w: World, second: int) -> None:
-    queues = form_queues(w, second)
-    who = reacted(w, w.live())
-    who = who.where(
-        (w.of_group(w.route, who) <= LOCAL_QUICKEST) & (w.target[who] >= w.first_way_target)
-    )
+def update_watch(w: World, queues: Queues, who: People, second: int) -> None:
+    """A watch begins in a new room, or after `patience` seconds below `jam_speed`.
+
+    Each watch that was begun out of patience and changes nothing adds `patience_step` [paper].
+    """
     ends, patience = w.watch_ends[who], w.patience[who].astype(np.int64)
     waits = (ends == NOT_WATCHING) & (
         w.odometer[who] - w.waiting_from[who] < patience * w.jam_speed
@@ -139,3 +169,12 @@ def choose_quickest(w: World, second: int) -> None:
     w.watch_ends[deciding] = NOT_WATCHING
     anew = who.where(~waits)
     w.waiting_since[anew], w.waiting_from[anew] = second, w.odometer[anew]
+
+
+def choose_quickest(w: World, second: int) -> None:
+    queues = form_queues(w, second)
+    who = reacted(w, w.live())
+    who = who.where(
+        (w.of_group(w.route, who) <= LOCAL_QUICKEST) & (w.target[who] >= w.first_way_target)
+    )
+    update_watch(w, queues, who, second)

@@ -25,7 +25,21 @@ MS_A_SECOND = 1000
 
 
 def declare(layout: Layout, setting: Setting) -> None:
-    """A rule names an attribute by the number `KEY_attribute`, such as `speed_attribute`."""
+    """The rule's fields of `w`.
+
+    attributes                      their number
+    KEY_attribute                   an attribute's index, by which a rule names it, such as
+                                    `speed_attribute`
+    attribute_word                  [attribute] which of a person's random words it is drawn from
+    quantiles                       [table, knot] a distribution's evenly spaced quantiles
+    quantiles_of                    [attribute, group] its table
+    reaction_table                  [group] the table of the reaction time
+    in_whole_cells                  [attribute, group] whether it is a speed in whole cells a second
+    cell_a_second                   that speed in cells a step, times ONE
+    stores_people                   whether the next two fields are filled
+    drawn_speed, drawn_reaction_time
+                                    [person] in the rules' units
+    """
     attributes, groups = personal_attributes(), setting.scenario.groups
     layout.number(**{f"{one.key}_attribute": index for index, one in enumerate(attributes)})
     layout.number(attributes=len(attributes), stores_people=setting.store_people)
@@ -38,7 +52,7 @@ def declare(layout: Layout, setting: Setting) -> None:
     layout.table("quantiles", [_knots(*key) for key in distinct])
     layout.table("quantiles_of", [[index_of[key] for key in row] for row in drawn])
     whole = [[form_given(one, group) is not one for group in groups] for one in attributes]
-    layout.table("in_whole_cells", whole, np.uint8)  # [attribute, group], as is `quantiles_of`
+    layout.table("in_whole_cells", whole, np.uint8)
     layout.number(cell_a_second=fixed(setting.step_seconds))
 
     layout.table(

@@ -1,12 +1,21 @@
-"""Who holds each cell. A cell's `holder` is a person, or the last stamp at which it is blocked."""
+"""Who stands on each cell, and which cells are its neighbours. A cell holds one person at most."""
 
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import Array, Layout, People, World
 
-FIRST_PERSON = 0x60000000
+FIRST_PERSON = 0x60000000  # larger than any stamp
 
 
 def declare(layout: Layout, setting: Setting) -> None:
+    """The rule's fields of `w`.
+
+    cells, pitch  the number of cells in the grid, and in one row of it
+    step_kind     [cell] which hops it allows; see `Grid`
+    step_table    [kind, direction] what the hop adds to a cell's number, or 0 if it is forbidden
+    holder        [cell] FIRST_PERSON + the person on it, or else the last stamp at which it is
+                  blocked
+    cell          [person] where they stand
+    """
     grid = setting.grid
     layout.number(cells=grid.cells, pitch=grid.pitch)
     layout.versions("step_kind", setting.walls.step_kinds)
@@ -20,12 +29,12 @@ def is_free(w: World, replica: Array, cell: Array) -> Array:
 
 
 def person_on(w: World, replica: Array, cell: Array) -> Array:
-    """Negative where nobody stands."""
+    """The result is negative where nobody stands."""
     return w.holder[replica, cell] - FIRST_PERSON
 
 
 def neighbours(w: World, cell: Array, directions: int = 8) -> Array:
-    """Where the steps end, along a new last axis. A forbidden one ends where it began."""
+    """Where the hops end, along a new last axis. One that a wall forbids ends where it began."""
     return cell[..., None] + w.step_table[:, :directions].take(w.step_kind[cell], axis=0)
 
 
@@ -41,4 +50,5 @@ def stand_on(w: World, who: People, cell: Array) -> None:
 
 
 def vacate(w: World, who: People, steps_more: Array | int = 0) -> None:
+    """The cell left stays blocked for the rest of this time step, and for `steps_more`."""
     w.holder[who.replica, w.cell[who]] = w.stamp + steps_more

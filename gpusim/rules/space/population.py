@@ -5,12 +5,11 @@ from itertools import compress
 import numpy as np
 
 from gpusim.grid import placement_order
-from gpusim.rules.core.random import Purpose, below, draw
+from gpusim.rules.core.random import Purpose, below, draw, fraction_of
 from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import ONE, Array, Layout, People, World
 from gpusim.rules.space import attributes
 from gpusim.rules.space.attributes import (
-    MS_A_SECOND,
     attribute_of,
     personal_word,
     possible_values,
@@ -24,10 +23,25 @@ LARGE_CROWD = 4096  # people whose state outgrows a core's own cache
 
 
 def declare(layout: Layout, setting: Setting) -> None:
+    """The rule's fields of `w`.
+
+    groups                         their number
+    first_person                   [group] its first person; the last entry is the number of people
+    start_cells, first_start_cell  the cells on which groups may start, and [group] where its own
+                                   begin
+    placement_order                the groups in the order in which they are placed
+    has_positions, has_v_max       [group] whether it gives exact positions, and a `v_max`
+    speed                          [person] the free speed, in cells a step times ONE
+    first_step                     [person] the first time step in which they may move
+    stride_phase                   [person] a random fraction of ONE, for models in which slow
+                                   people skip steps
+    live, place_in_live            kernels: the list of the people who are inside, and [person]
+                                   their place in it
+    start_cell                     [person] where they started, if people are stored
+    """
     groups, people = setting.scenario.groups, setting.people
     counts = [group.count for group in groups]
-    layout.number(groups=len(groups), step_ms=round(setting.step_seconds * MS_A_SECOND))
-    layout.table("group_of", np.repeat(np.arange(len(groups)), counts))
+    layout.number(groups=len(groups))
     layout.table("first_person", np.cumsum([0, *counts]))
     layout.table("start_cells", np.concatenate(setting.start_cells))
     layout.table("first_start_cell", np.cumsum([0, *map(len, setting.start_cells)]))
@@ -36,10 +50,10 @@ def declare(layout: Layout, setting: Setting) -> None:
     layout.table("has_v_max", [group.v_max is not None for group in groups], np.uint8)
     attributes.declare(layout, setting)
 
-    layout.state("speed", people)  # cells a step
-    layout.state("first_step", people)  # the first in which the person may move
-    layout.state("stride_phase", people)  # for models in which slow people skip steps
-    layout.scratch("live", people)  # the list of those who are still inside
+    layout.state("speed", people)
+    layout.state("first_step", people)
+    layout.state("stride_phase", people)
+    layout.scratch("live", people)
     layout.scratch("place_in_live", people)
     layout.row("start_cell", people if setting.store_people else 0)
 
@@ -104,7 +118,7 @@ def set_pace(w: World, who: People) -> None:
     reaction_ms = attribute_of(w, w.reaction_time_attribute, who)
     w.speed[who] = attribute_of(w, w.speed_attribute, who)
     w.first_step[who] = (reaction_ms + w.step_ms - 1) // w.step_ms
-    w.stride_phase[who] = personal_word(w, STRIDE_WORD, who) >> 16
+    w.stride_phase[who] = fraction_of(personal_word(w, STRIDE_WORD, who))
 
 
 def populate(w: World) -> None:

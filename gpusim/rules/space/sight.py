@@ -22,7 +22,14 @@ def disc(radius: float) -> Array:
 def declare(
     layout: Layout, grid: Grid, name: str, *, radius: float, walls: Walls | None = None
 ) -> None:
-    """Without `walls`, people see through shut doors."""
+    """The fields of `w` for one range of sight. Without `walls`, people see through shut doors.
+
+    NAME_offsets   the number of offsets within the radius
+    NAME_view_of   [cell] its view; cells that see the same offsets share one
+    NAME_visible   [view, word] a bit for each offset in sight
+    NAME_frame_of  [view] its frame; frames differ only near floor links
+    NAME_deltas    [frame, offset] what the offset adds to a cell's number
+    """
     offsets = disc(radius)
     views = walls.views(offsets) if walls else build_changing_views(grid, [grid.step_kind], offsets)
     layout.number(**{f"{name}_offsets": len(offsets)})

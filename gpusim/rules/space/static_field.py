@@ -1,15 +1,33 @@
-"""Walking distances to each person's target, and the speed that stairs allow on the way there."""
+"""The static floor field S: the walking distance from each cell to a target [paper].
+
+This module also has the speed that stairs allow on the way there [ours].
+"""
 
 import numpy as np
 
 from gpusim.base.errors import InputError
-from gpusim.grid.cells import Grid
+from gpusim.grid.cells import DISTANCE_UNIT, Grid
 from gpusim.rules.core.setting import Setting
-from gpusim.rules.core.world import CELL, Array, Layout, People, World, fixed
+from gpusim.rules.core.world import Array, Layout, People, World, fixed
 from gpusim.rules.routing.targets import Targets
+
+# Rules clamp a gain in S to this, which keeps its product with a coupling within 32 bits.
+LARGEST_GAIN = 16 * DISTANCE_UNIT - 1
 
 
 def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
+    """The rule's fields of `w`.
+
+    targets, stairs   their numbers
+    target            [person] the target whose field they follow
+    distance          S of all targets, in 1/256 cell
+    field_start       [target] where its field begins in `distance`
+    period            the length of a corridor that closes on itself, in 1/256 cell, or 0
+    first_stair_cell  the cells from this one on are on stairs
+    stair_of          [cell - first_stair_cell] its stair
+    climbs            [target, stair] whether the way to the target leads up
+    stair_speed       [group, stair, climbs] in cells a step times ONE
+    """
     grid, stairs, floors = setting.grid, setting.scenario.stairs, len(setting.scenario.floors)
     pools = [fields.ravel() for fields in targets.exit_fields]
     climbs = [np.concatenate([_climbs(grid, fields) for fields in targets.exit_fields])]
@@ -33,10 +51,10 @@ def declare(layout: Layout, setting: Setting, targets: Targets) -> None:
         for group in setting.scenario.groups
     ]
     layout.number(targets=len(starts[0]), stairs=len(stairs), first_stair_cell=first_stair_cell)
-    layout.number(period=grid.loop_length * CELL)
+    layout.number(period=grid.loop_length * DISTANCE_UNIT)
     layout.table("stair_of", stair_of, np.int16)
-    layout.versions("climbs", climbs, np.uint8)  # [target, stair]
-    layout.table("stair_speed", fixed(np.array(speeds) / setting.cell_a_step))  # [group, stair, 2]
+    layout.versions("climbs", climbs, np.uint8)
+    layout.table("stair_speed", fixed(np.array(speeds) / setting.cell_a_step))
     layout.state("target", setting.people)
 
 
@@ -53,7 +71,11 @@ def distance_at(w: World, target: Array, cell: Array) -> Array:
 
 
 def fall(w: World, before: Array, after: Array) -> Array:
-    """The fall of a field from one cell to another. In a loop it jumps by `period` at the seam."""
+    """before - after, for two values of S: the distance gained.
+
+    In a corridor that closes on itself, S jumps by `period` at the seam, and that jump is taken
+    out.
+    """
     drop = before - after
     return drop - w.period * np.sign(drop) * (np.abs(drop) > w.period // 2) if w.period else drop
 
@@ -65,7 +87,10 @@ def distance_gained(w: World, who: People, cells: Array) -> Array:
 
 
 def speed_on(w: World, who: People, cell: Array) -> Array:
-    """Cells a step. The target decides whether a stair is climbed or descended."""
+    """Each person's speed in cells a step: on a stair, the lower of their own and the stair's.
+
+    Their target decides whether that is the stair's speed up or down.
+    """
     speed = w.speed[who]
     on_stair = cell >= w.first_stair_cell
     stair = w.stair_of[cell[on_stair] - w.first_stair_cell]

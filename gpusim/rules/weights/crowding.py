@@ -1,4 +1,4 @@
-"""The density around each cell: the people within five cells, over the area of those cells."""
+"""The density field of the weight-based model."""
 
 import numpy as np
 
@@ -9,24 +9,38 @@ from gpusim.rules.space import sight
 from gpusim.rules.space.sight import cells_in_sight
 
 RADIUS = 5
-DENSITY_UNIT = (1 << 20) * CELL_SIZE**2  # of one person a square metre
+FULL_DENSITY = 1 << 20  # the fixed-point density of one person on every cell
+DENSITY_UNIT = FULL_DENSITY * CELL_SIZE**2  # that of one person a square metre
 
 
 def declare(layout: Layout, setting: Setting) -> None:
+    """The rule's fields of `w`.
+
+    crowd                     [cell] the people within five cells
+    density_of_one            [cell] the density that one of them makes, in people a cell times
+                              FULL_DENSITY
+    counted_on                [person] the cell on which `crowd` counts them, or 0
+    counted_version           the version of the walls with which `crowd` was counted
+    walkable, walkable_cells  the list of the walkable cells, and its length
+    """
     grid = setting.grid
     sight.declare(layout, grid, "near", radius=RADIUS, walls=setting.walls)
     # Sight is mutual, so the cells that see a cell are as many as it sees.
     in_sight = np.bitwise_count(layout.tables["near_visible"]).sum(axis=1)
     view_of = np.atleast_2d(layout.tables["near_view_of"])
-    layout.versions("density_of_one", fixed(1 / in_sight, 1 << 20)[view_of])
+    layout.versions("density_of_one", fixed(1 / in_sight, FULL_DENSITY)[view_of])
     layout.table("walkable", np.flatnonzero(grid.walkable))
     layout.number(walkable_cells=len(layout.tables["walkable"]))
     layout.state("crowd", grid.cells)
     layout.state("counted_on", setting.people)
-    layout.state("counted_version")  # of the walls, when `crowd` was counted
+    layout.state("counted_version")
 
 
 def density_at(w: World, replica: Array, cell: Array) -> Array:
+    """Formula 2: rho = the people within five cells / the area of those cells [paper].
+
+    Only the cells in sight count [ours].
+    """
     return w.crowd[replica, cell].astype(np.int64) * w.density_of_one[cell]
 
 
@@ -44,5 +58,5 @@ def update_crowding(w: World) -> None:
 
 
 def density_span(w: World) -> Array:
-    """For each replica, the highest density in the whole field less the lowest."""
+    """[replica]: rho_max - rho_min over the whole field."""
     return np.ptp(w.crowd[:, w.walkable] * w.density_of_one[w.walkable], axis=1)

@@ -1,0 +1,1 @@
+#include "space/occupancy_traversal.cuh"
