@@ -68,8 +68,8 @@ _BEGINNINGS = (
     ("replay", rb"GIF89a.{,2000}gpusim replay [0-9a-f]{16}"),
     ("record", rb'\{"version": \d+, "points": \{'),
     ("record", rb'\{"state": "(waiting|started|done|bad|failed)", "error": '),
-    ("record", rb"scenario: .*\nstore_people: .*\nscenario_changes:.*\nmodel_parameters:"),
-    ("record", rb"hydra:\r?\n.*\n  job:\r?\n    name: gpusim\s"),
+    ("record", rb"scenario: .*\nstore_people: .*\ncriticality: .*\nscenario_changes:"),
+    ("record", rb"hydra:\r?\n.*\n( +name: gpusim\s| +hydra/output: unique\s|scenario_changes:)"),
 )
 # The first release sealed only reports, and their seal is lost if the page is cut short.
 _PAGE = re.compile(
@@ -122,12 +122,12 @@ def _companion(path: Path, head: bytes) -> str | None:
     if path.suffix == ".wkt" and re.fullmatch(rb"POLYGON \(\([-+\de., ()]*\s*", head):
         if re.match(r"replica_\d+_", path.name):
             return "trajectories"
-        kind, partner = "trajectories", path.with_suffix(".txt")
+        kind, partners = "trajectories", [path.with_suffix(".txt")]
     elif path.name == "overrides.yaml" and head.startswith((b"- ", b"[]")):
-        kind, partner = "record", path.with_name("config.yaml")
+        kind, partners = "record", [path.with_name("config.yaml"), path.with_name("hydra.yaml")]
     else:
         return None
-    return kind if recognise(partner) == Written(kind) else None
+    return kind if Written(kind) in map(recognise, partners) else None
 
 
 def _page_or_picture(path: Path, kind: str | None) -> Written | None:

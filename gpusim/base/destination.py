@@ -58,6 +58,8 @@ def _why_kept(path: Path) -> str | None:
         return f"is {role}. Choose another output."
     if (path.is_file() and not path.stat().st_size) or recognise(path):
         return None
+    if not os.access(path, os.R_OK):
+        return "exists, and cannot be read. Choose another output, or check its permissions."
     return "exists, and gpusim did not write it. Choose another output, or move or delete it."
 
 

@@ -45,7 +45,7 @@ def renew_records(folder: Path, job: JobReturn, subdir: str) -> None:
 
 def remove_records(folder: Path) -> None:
     """Those of a refused command, which would misdescribe the results beside them."""
-    for name in reversed(_NAMES):  # overrides.yaml is known as ours only beside config.yaml
+    for name in reversed(_NAMES):  # overrides.yaml is known as ours only beside the others
         remove_file(folder / name)
     if folder.name == ".hydra":
         with suppress(OSError):

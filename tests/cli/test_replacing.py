@@ -305,6 +305,11 @@ def test_interrupted_work_keeps_the_old_and_is_carried_on(verb, old_is_finished,
     assert all(finished[path] == unbroken[path] for path in finished if path.suffix != ".log")
 
 
+def test_a_folder_is_used_again_under_another_job_name(after, cli):
+    after()
+    assert [cli(*words("run"), "hydra.job.name=mine").status for _ in range(2)] == [0, 0]
+
+
 def test_hydras_records_follow_the_result(after, cli):
     after("run")
     first = contents("out/.hydra")
