@@ -184,7 +184,8 @@ def _refusal(
 ) -> InputError:
     name = left_out[0].name
     new = [point for row, point in enumerate(points) if row not in found]
-    if new and all(point.error for point in new):
+    are_all_bad = all(point.error for point in points)
+    if are_all_bad or (len(new) >= len(left_out) and all(point.error for point in new)):
         error = next((point for point in new if point.name == name), new[0]).error
         return InputError(
             f"output: point {name} has results in '{folder}', but is bad now: {error}"

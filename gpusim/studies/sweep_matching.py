@@ -36,13 +36,20 @@ def match(
             alike[theirs[point.name], *map(point.entry.get, keys)].append(point)
         for row in (row for row in rows if row not in found):
             candidates = alike[ours[row], *map(asked[row].get, keys)]
-            most = int(asked[row][f"{ASKED}replicas"])
-            if fitting := next((one for one in candidates if one.replicas <= most), None):
+            if fitting := next((one for one in candidates if _can_become(one, asked[row])), None):
                 found[row] = fitting
                 candidates.remove(fitting)
         taken = {point.name for point in found.values()}
         left = [point for point in left if point.name not in taken]
     return found
+
+
+def _can_become(point: StoredPoint, asked: Entry) -> bool:
+    """A run cannot shrink, and the replicas of a single part depend on the number of parts."""
+    parts = f"{ASKED}parts"
+    if asked["part"] != "null" and point.entry.get(parts, asked[parts]) != asked[parts]:
+        return False
+    return point.replicas <= int(asked[f"{ASKED}replicas"])
 
 
 def allot(
@@ -75,4 +82,4 @@ def nearest_difference(point: StoredPoint, asked: Sequence[Entry], matched: Coll
         old = str(point.replicas) if key == "replicas" else point.entry.get(ASKED + key)
         if old not in (None, "0", new := nearest[ASKED + key]):
             return f"{key} is {old} there, {new} here"
-    return "there is a point that the command gives less often"
+    return "the point is a copy of another"

@@ -80,7 +80,7 @@ def _own_point(folder: Path, name: str, entry: Entry) -> StoredPoint | None:
     if not describes(entry, config):
         return None
     # The first release's record does not say what was asked.
-    asked = entry_of({"scenario": {}}, {key: config.get(key) for key in REQUESTS})
+    asked = entry_of({"scenario": {}}, {key: config.get(key) for key in (*REQUESTS, "parts")})
     return StoredPoint(path.parent, name, asked | entry, config["replicas"])
 
 

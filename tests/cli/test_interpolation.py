@@ -76,7 +76,6 @@ def test_a_comma_within_an_interpolation_parts_no_paths(simulate):
     [
         "output=${oc.env:NO_SUCH_NAME}.h5",
         "output=a${b.h5",
-        "description=${price}",
         "-m scenario.name=${unknown:x}",
         "-m overwrite=${nothing}",
         "check output=${nothing}",

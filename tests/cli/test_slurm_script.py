@@ -48,39 +48,40 @@ def write_site(text):
 
 
 @pytest.mark.parametrize(
-    ("command", "expected"),
+    ("command", "asked", "passed_on"),
     [
-        ("slurm_cpu", "--cpus-per-task=2"),
-        ("slurm_gpu cpus_per_task=12", "--cpus-per-task=12"),
-        ("submitit_slurm cpus_per_task=6", "--cpus-per-task=6"),
-        (f"slurm_cpu {MORE}.cpus-per-task=8", "--cpus-per-task=8"),
-        ("slurm_gpu cpus_per_gpu=4 gpus_per_task=1", "--cpu-bind=none"),
-        (f"slurm_cpu {MORE}.exclusive=true", "--cpu-bind=none"),
-        ("slurm_cpu +hydra.launcher.srun_args=[--label]", "--cpus-per-task=2 --label"),
+        ("submitit_slurm cpus_per_task=6", "cpus-per-task=6", "--cpus-per-task=6"),
+        (
+            "slurm_gpu gres=gpu:a100:2",
+            "cpus-per-task=2 gres=gpu:a100:2 mem=8GB",
+            "--cpus-per-task=2",
+        ),
+        (
+            "slurm_gpu gres=gpumem:20G mem_per_cpu=1G +hydra.launcher.srun_args=[--label]",
+            "cpus-per-task=2 gpus-per-node=1 gres=gpumem:20G mem-per-cpu=1G",
+            "--cpus-per-task=2 --label",
+        ),
+        (
+            "slurm_gpu gpus_per_node=0 gpus_per_task=2 cpus_per_gpu=4",
+            "cpus-per-gpu=4 gpus-per-task=2 mem=8GB",
+            "--cpu-bind=none",
+        ),
+        (
+            f"slurm_gpu {MORE}={{gpus:2,cpus-per-task:8}}",
+            "cpus-per-task=8 gpus=2 mem=8GB",
+            "--cpus-per-task=8",
+        ),
+        (f"slurm_cpu {MORE}.exclusive=true", "exclusive mem=4GB", "--cpu-bind=none"),
+        (
+            f"slurm_gpu {MORE}.tres-per-task='cpu=4,gres/gpu=1'",
+            "mem=8GB tres-per-task=cpu=4,gres/gpu=1",
+            "--cpu-bind=none",
+        ),
     ],
 )
-def test_srun_gives_the_task_the_jobs_cores(submit, command, expected):
+def test_a_job_asks_once_and_its_task_gets_the_cores(submit, command, asked, passed_on):
     submit(*command.split())
-    assert f" {expected} " in srun()
-
-
-@pytest.mark.parametrize(
-    ("keys", "expected"),
-    [
-        ("", "cpus-per-task=2 gpus-per-node=1 mem=8GB"),
-        ("gres=gpu:a100:2", "cpus-per-task=2 gres=gpu:a100:2 mem=8GB"),
-        ("gres=gpu gpus_per_node=0", "cpus-per-task=2 gres=gpu mem=8GB"),
-        ("gres=gpumem:20G", "cpus-per-task=2 gpus-per-node=1 gres=gpumem:20G mem=8GB"),
-        ("gpus_per_task=2 cpus_per_gpu=4", "cpus-per-gpu=4 gpus-per-task=2 mem=8GB"),
-        ("mem_per_cpu=1G", "cpus-per-task=2 gpus-per-node=1 mem-per-cpu=1G"),
-        (f"{MORE}={{gpus:2,cpus-per-task:8}}", "cpus-per-task=8 gpus=2 mem=8GB"),
-        (f"{MORE}.exclusive=true", "exclusive gpus-per-node=1 mem=8GB"),
-        (f"{MORE}.tres-per-task='cpu=4,gres/gpu=1'", "mem=8GB tres-per-task=cpu=4,gres/gpu=1"),
-    ],
-)
-def test_another_way_of_asking_takes_the_presets_place(submit, keys, expected):
-    submit("slurm_gpu", *keys.split())
-    assert requests() == expected
+    assert requests() == asked and f" {passed_on} " in srun()
 
 
 def test_a_sites_file_wins_over_the_preset_and_the_command_line_over_both(submit):

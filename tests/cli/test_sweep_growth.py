@@ -75,6 +75,12 @@ def test_a_point_is_dropped_only_by_moving_its_folder_away(sweep):
     assert gpusim.load_sweep("out")["file"].tolist() == ["1/results.h5", "0/results.h5"]
 
 
+def test_a_part_is_not_taken_for_that_of_another_split(sweep):
+    sweep("parts=2 part=0")
+    refused = sweep("parts=3 part=0,1")
+    assert refused.status == 2 and "parts is 2 there, 3 here" in refused.err
+
+
 def test_a_sweep_of_the_first_release_gains_a_value_in_another_process(sweep):
     shutil.copytree(STORED / "sweep", "out")
     shutil.copy(STORED / "office.yaml", "room.yaml")
