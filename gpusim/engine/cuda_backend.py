@@ -28,7 +28,7 @@ from gpusim.engine.kernel_runner import FINISHED, KernelRunner, LaunchBudget, ar
 from gpusim.engine.kernel_source import kernel_source
 from gpusim.engine.self_test import check_against_numpy
 from gpusim.engine.spreading import SpreadRunner
-from gpusim.engine.taking_over import joined
+from gpusim.engine.taking_over import frames_inside, joined
 from gpusim.rules.core.world import Array, Layout
 from gpusim.simulation.batch import Batch
 from gpusim.simulation.preparing import Simulation
@@ -238,13 +238,7 @@ class GpuRunner(KernelRunner):
             self.card.cupy.get_default_memory_pool().free_all_blocks()
 
     def watch(self, replica: int, names: tuple[str, ...]) -> Iterator[dict[str, Array]]:
-        frames = super().watch(replica, names)
-        while True:
-            with self._working():  # left between frames, when the caller's code runs
-                frame = next(frames, None)
-            if frame is None:
-                return
-            yield frame
+        return frames_inside(self._working, super().watch(replica, names))
 
 
 class Gpu:

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from threading import Event
 
 from gpusim.engine.backend import Runner, Unavailable
-from gpusim.engine.taking_over import joined, run_in_pieces, unbroken_frames
+from gpusim.engine.taking_over import frames_inside, joined, run_in_pieces, unbroken_frames
 from gpusim.rules.core.world import Array
 from gpusim.simulation.batch import Batch
 
@@ -62,18 +62,11 @@ class SpreadRunner:
         )
 
     def watch(self, replica: int, names: tuple[str, ...]) -> Iterator[dict[str, Array]]:
-        return unbroken_frames(
-            lambda: self._watch_on(min(self._runners), replica, names),
-            lambda failure: self._leave_out({min(self._runners): failure}),
-        )
+        def watch_on_first() -> Iterator[dict[str, Array]]:
+            index = min(self._runners)
+            frames = self._runners[index].watch(replica, names)
+            return frames_inside(lambda: self._device(index), frames)
 
-    def _watch_on(
-        self, index: int, replica: int, names: tuple[str, ...]
-    ) -> Iterator[dict[str, Array]]:
-        frames = self._runners[index].watch(replica, names)
-        while True:
-            with self._device(index):  # left between frames, when the caller's code runs
-                frame = next(frames, None)
-            if frame is None:
-                return
-            yield frame
+        return unbroken_frames(
+            watch_on_first, lambda failure: self._leave_out({min(self._runners): failure})
+        )

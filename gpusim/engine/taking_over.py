@@ -1,6 +1,7 @@
 """Lets one runner take over the work of another. Every runner gives the same bits."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from itertools import islice
 from threading import Event
 
@@ -31,6 +32,18 @@ def run_in_pieces(runner: Runner, replicas: range, stop: Event) -> Batch:
         parts.append(runner.run(replicas[: runner.largest_batch], stop))
         replicas = replicas[parts[-1].count :]
     return joined(parts)
+
+
+def frames_inside(
+    device: Callable[[], AbstractContextManager[object]], frames: Iterator[dict[str, Array]]
+) -> Iterator[dict[str, Array]]:
+    """Makes each frame inside `device()`, which is left while the caller's code runs."""
+    while True:
+        with device():
+            frame = next(frames, None)
+        if frame is None:
+            return
+        yield frame
 
 
 def unbroken_frames(
