@@ -260,6 +260,7 @@ def units_of(name: str) -> str:
 
 def quantity_dataset(path: str, values: ArrayLike) -> Dataset:
     """A computed quantity as it is stored, with the unit of its record."""
-    stored = (one for one in QUANTITIES if one.dataset == path)
+    records = [one for one in QUANTITIES if one.dataset == path]
     # A record that derives its values may have another unit than its dataset.
-    return Dataset(path, values, min(stored, key=lambda one: bool(one.of_rows)).unit)
+    plain = [one for one in records if not one.of_rows]
+    return Dataset(path, values, (plain or records)[0].unit)

@@ -107,10 +107,6 @@ class Results:
         shares = self.summary["exit_shares"].tolist()
         self.exit_shares: dict[str, float] = dict(zip(self.exit_names, shares, strict=True))
 
-    def __getstate__(self) -> dict[str, Any]:
-        """A record may hold a function that cannot be pickled, so a copy looks them up anew."""
-        return {name: value for name, value in vars(self).items() if name != "_columns"}
-
     def __repr__(self) -> str:
         return (
             f"<Results: {self.replicas} replicas of {len(self.group_index)} people, "
@@ -149,20 +145,16 @@ class Results:
         parts = enumerate(self._names.get(quantity.of, ()))
         return [Column(quantity, part, position) for position, part in parts]
 
-    @cached_property
-    def _columns(self) -> dict[str, Column]:
-        return {column.name: column for one in self.stored for column in self.columns(one)}
-
     @property
     def quantities(self) -> list[str]:
         """The names of the times, which `statistics` and `values` take."""
-        return [name for name, one in self._columns.items() if one.quantity.is_time]
+        return [column.name for one in self.stored if one.is_time for column in self.columns(one)]
 
     @property
     def measures(self) -> list[str]:
         """The names of the other quantities, which `estimate` and `values` take."""
-        listed = (item for item in self._columns.items() if item[1].quantity.listed)
-        return [name for name, one in listed if not one.quantity.is_time]
+        listed = (one for one in self.stored if one.listed and not one.is_time)
+        return [column.name for one in listed for column in self.columns(one)]
 
     def column(self, name: str) -> Column:
         """What a name stands for. Raises InputError, with the remedy, if the result lacks it."""
@@ -259,9 +251,22 @@ class Results:
         return (slice(first, first + size) for first in range(0, self.replicas, size))
 
     def _find(self, name: str) -> Column | None:
-        """A part's name may be escaped, or as the user wrote it."""
-        unescaped = (one for key, one in self._columns.items() if unquote(key) == name)
-        return self._columns.get(name) or next(unescaped, None)
+        """A part's name may be escaped, or as the user wrote it. The escaped one comes first."""
+        fitting = [(one, part) for one in self.stored if (part := one.part_in(name)) is not None]
+        for is_escaped in True, False:
+            for quantity, given in fitting:
+                if quantity.of is None:
+                    return Column(quantity)
+                part = unquote(given) if is_escaped else given
+                position = self._positions[quantity.of].get(part)
+                if position is not None and (not is_escaped or escape(part) == given):
+                    return Column(quantity, part, position)
+        return None
+
+    @cached_property
+    def _positions(self) -> dict[Parts, dict[str, int]]:
+        named = self._names.items()
+        return {parts: {name: index for index, name in enumerate(names)} for parts, names in named}
 
 
 class _Folder(Mapping[str, NDArray[Any]]):

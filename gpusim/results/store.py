@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol, Self
 
 import h5py
 import numpy as np
+from h5py import h5d, h5o
 from numpy.typing import ArrayLike
 
 from gpusim.base.errors import InputError
@@ -86,7 +87,9 @@ class _OpenFile:
         return Summary(self._source, self._file)
 
     def __contains__(self, path: str) -> bool:
-        return path in self._file and self._file.get(path, getclass=True) is h5py.Dataset
+        # h5py's low level is several times faster, and every load asks for each quantity.
+        root, name = self._file.id, path.encode(errors="replace")
+        return name in root and isinstance(h5o.open(root, name), h5d.DatasetID)
 
     def shape(self, path: str) -> tuple[int, ...]:
         return tuple(self._file[path].shape)
