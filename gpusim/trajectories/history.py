@@ -28,7 +28,7 @@ class Spells:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class History:
-    """A visit is a cell that someone stepped on. A person's visits are in order, from step 0."""
+    """A visit is a place that someone moved to. A person's visits are in order, from step 0."""
 
     simulation: Simulation
     number: int
@@ -39,6 +39,8 @@ class History:
     visit_step: Array  # [visit]
     visit_place: Array  # [visit]: index into `cells`
     cells: Array  # [place]: the cells that anyone visited, sorted
+    # [place, (layer, x, y)] for a model off the lattice, whose `cells` only number the places
+    coordinates: Array | None = None
     in_jam: Spells
     impatient: Spells | None  # in the game only
 
@@ -60,11 +62,15 @@ class History:
     @cached_property
     def points(self) -> Array:
         """[place, xy], in the user's metres."""
+        if self.coordinates is not None:
+            return self.coordinates[:, 1:]
         return places_of(self.simulation, self.cells)
 
     @cached_property
     def layers(self) -> Array:
         """[place]"""
+        if self.coordinates is not None:
+            return self.coordinates[:, 0].astype(int)
         return self.simulation.grid.layer_of(self.cells)
 
     @cached_property

@@ -19,10 +19,10 @@ from gpusim.scenario import parse_scenario
 from gpusim.stats.times import to_seconds
 from gpusim.trajectories.choosing import first_replica
 from gpusim.trajectories.history import History, Spells
-from gpusim.trajectories.watching import watch
+from gpusim.trajectories.watching import has_coordinates, watch
 
 MAX_MOVES = 20_000_000
-_NAMES = ("cell", "exit_step", "exit_index", "line_step", "jam_time", "trapped")
+_NAMES = ("exit_step", "exit_index", "line_step", "trapped")
 
 
 def recompute(results: Results, number: int, backend: str = "auto") -> History:
@@ -32,10 +32,14 @@ def recompute(results: Results, number: int, backend: str = "auto") -> History:
     plays = "impatient" in simulation.layout.buffers
     visits, jams, switches = _Log(), _Log(), _Log()
     before = {name: np.zeros(people, int) for name in ("jam_time", "impatient")}
-    watched = watch(simulation, number, _NAMES + ("impatient",) * plays, backend)
+    names = _NAMES + ("impatient",) * plays + ("jam_time",) * simulation.criticality
+    is_free, coordinates = has_coordinates(simulation), []
+    watched = watch(simulation, number, names, backend)
     for step, (state, moves) in enumerate(watched):
-        for who, cells in moves:
-            visits.add(who, cells, step)
+        for who, places in moves:
+            if is_free:  # each visit is a place of its own
+                coordinates.append(places)
+            visits.add(who, visits.size + np.arange(len(who)) if is_free else places, step)
         if visits.size > MAX_MOVES:
             raise InputError(
                 f"replica: {number} has more than {MAX_MOVES:,} moves, which is the limit. "
@@ -43,12 +47,12 @@ def recompute(results: Results, number: int, backend: str = "auto") -> History:
             )
         if step:  # jams are judged, and strategies chosen, as a step begins
             began = (step - 1) * step_ms
-            added = state["jam_time"] - before["jam_time"]
+            added = state.get("jam_time", 0) - before["jam_time"]
             who = np.flatnonzero(added)
             jams.add(who, (began // 1000 - added[who]) * 1000, began // 1000 * 1000)
             if plays:
                 switches.add(np.flatnonzero(state["impatient"] != before["impatient"]), began, 0)
-            before = state
+            before |= state
     _check(results, number, simulation, state)
 
     person, cell, visit_step = visits.by_person()
@@ -63,6 +67,7 @@ def recompute(results: Results, number: int, backend: str = "auto") -> History:
         visit_step=visit_step,
         visit_place=visit_place.astype(np.int32),
         cells=cells,
+        coordinates=np.concatenate(coordinates) if is_free else None,
         in_jam=_joined(people, *jams.by_person()),
         impatient=_spells(people, *switches.by_person()[:2]) if plays else None,
     )

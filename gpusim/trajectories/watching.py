@@ -1,4 +1,4 @@
-"""A replica's state step by step, with every cell that anyone steps on."""
+"""A replica's state step by step, with every place that anyone moves to."""
 
 from collections.abc import Iterator
 
@@ -8,20 +8,31 @@ from gpusim.engine import Simulation, select_backend
 from gpusim.engine.numpy_backend import NumpyRunner
 from gpusim.rules.core.world import Array
 
-Moves = list[tuple[Array, Array]]  # people and the cells that they step on, in order
+Moves = list[tuple[Array, Array]]  # people and the places that they move to, in order
 Watched = Iterator[tuple[dict[str, Array], Moves]]
+COORDINATES = ("layer", "x", "y")  # the state in which a model off the lattice keeps its people
+
+
+def has_coordinates(simulation: Simulation) -> bool:
+    return simulation.layout.buffers.keys() >= set(COORDINATES)
 
 
 def watch(simulation: Simulation, replica: int, names: tuple[str, ...], backend: str) -> Watched:
-    """The named arrays and the moves that led there: at the start, and after each step."""
-    if simulation.model.stride > 1:
+    """The named arrays and the moves that led there: at the start, and after each step.
+
+    A place is a cell, or a row of COORDINATES in metres if the model has those.
+    """
+    is_free = has_coordinates(simulation)
+    if simulation.model.stride > 1 and not is_free:
         yield from _watch_rules(simulation, replica, names)
         return
-    before = np.full(simulation.people, -1)
-    for state in select_backend(backend, threads=1).load(simulation).watch(replica, names):
-        moved = np.flatnonzero(state["cell"] != before)
-        yield state, [(moved, state["cell"][moved])]
-        before = state["cell"]
+    where = COORDINATES if is_free else ("cell",)
+    before = np.full((simulation.people, len(where)), np.nan)
+    for state in select_backend(backend, threads=1).load(simulation).watch(replica, names + where):
+        places = np.column_stack([state[name] for name in where])
+        moved = np.flatnonzero((places != before).any(axis=1))
+        yield state, [(moved, places[moved] if is_free else places[moved, 0])]
+        before = places
 
 
 def _watch_rules(simulation: Simulation, replica: int, names: tuple[str, ...]) -> Watched:

@@ -1,0 +1,2 @@
+name: glide
+pace: 0.25

@@ -1,0 +1,9 @@
+name: drift
+k_s: 1.0
+hurry: 3.0
+k_w: 0.0
+w_0: 2.0
+mu: 0.3
+alpha: 0.3
+delta: 0.3
+neighbourhood: von_neumann
