@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusim.engine import Backend, Simulation, prepare
-from gpusim.models import Model
+from gpusim.models import WalkingModel
 from gpusim.results.reader import Results
 from gpusim.runs.in_memory import MemoryResults
 from gpusim.scenario import Scenario, parse_scenario, read_scenario
@@ -21,7 +21,7 @@ Changes = Mapping[str, Any]
 @dataclass
 class Bench:
     scenario_name: str  # the case's own
-    model: Model
+    model: WalkingModel
     backend: Backend
     replicas: int
     seed: int
