@@ -56,7 +56,8 @@ def print_help(hydra: Hydra, *, model: str) -> None:
         for name in COMMAND_LINE_KEYS
     }
     parameters = parameters_of(model)
-    shared = [_with_value(key.name, parameters.pop(key.name)[0]) for key in fields(Parameters)]
+    names = [key.name for key in fields(Parameters) if key.name in parameters]
+    shared = [_with_value(name, parameters.pop(name)[0]) for name in names]
     own = {_with_value(f"model.{name}", value): text for name, (value, text) in parameters.items()}
     print(_USAGE)
     _section("Verbs (for a verb's keys: VERB --help)", VERBS)
@@ -65,7 +66,8 @@ def print_help(hydra: Hydra, *, model: str) -> None:
     _list("Scenarios (scenario=NAME)", _scenarios())
     _list("Models (model=NAME)", preset_names())
     _section(f"Parameters of {model} (for another's: --help model=NAME)", own)
-    _list("Parameters of all models, for routes, passing and jams (model.KEY=VALUE)", shared)
+    if shared:
+        _list("Parameters of all models, for routes, passing and jams (model.KEY=VALUE)", shared)
     _section("Flags", _FLAGS)
     _section("Exit status", _STATUSES)
 

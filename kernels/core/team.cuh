@@ -11,6 +11,7 @@ typedef int i32;
 typedef unsigned int u32;
 typedef long long i64;
 typedef unsigned long long u64;
+typedef float f32;
 
 // RULE marks every function of a kernel: it is inlined, and on a GPU it is device code.
 #ifdef __CUDACC__

@@ -25,6 +25,13 @@ RULE i32 rest_of_the_way(const World& w, const Replica& r, i32 person, i32 way) 
   return route_of(w, person) == GLOBAL_QUICKEST ? w.way_rest[r.epoch * w.ways + way] : 0;
 }
 
+// A way is possible if its door is open, the person can walk to it, and it leads outside as far as
+// they know. An exit that has yet to open can cut a room in two.
+RULE bool is_possible(const World& w, const Replica& r, i32 person, i32 way) {
+  return is_open(w, r, way) && rest_of_the_way(w, r, person, way) < UNREACHABLE &&
+         distance_to_door(w, way, w.cell[person]) < UNREACHABLE - w.at_the_door;
+}
+
 // The stamp at which the person last used this way's door, or gave it up.
 RULE i32& memory_of(const World& w, i32 person, i32 way) {
   return w.door_memory[(i64)w.door_user[person] * w.doors + w.way_door[way]];
@@ -50,15 +57,15 @@ RULE i32 reluctance(const World& w, const Replica& r, i32 person, i32 way) {
   return w.way_to[came_by] == w.way_from[way] && w.way_to[way] == w.way_from[came_by];
 }
 
-// The open way with the least (reluctance, distance to the door + rest of the way), compared in
+// The possible way with the least (reluctance, distance to the door + rest of the way), compared in
 // that order. A person who has once had to turn back prefers any exit to any door [ours].
 RULE i32 shortest_way(const World& w, const Replica& r, i32 person, i32 room) {
   u64 least = ~0ull;
   i32 best = NO_WAY;
   ROLLED
   for (i32 way = w.first_way[room]; way < w.first_way[room + 1]; ++way) {
+    if (!is_possible(w, r, person, way)) continue;
     const i32 rest = rest_of_the_way(w, r, person, way);
-    if (!is_open(w, r, way) || rest == UNREACHABLE) continue;
     const bool is_preferred = w.turned_back[person] && w.way_door[way] < w.exits;
     const u64 avoidance = is_preferred ? 0 : 1 + reluctance(w, r, person, way);
     const u64 rank = avoidance << 32 | (u32)(distance_to_door(w, way, w.cell[person]) + rest);

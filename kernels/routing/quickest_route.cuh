@@ -37,8 +37,8 @@ RULE Outlook look_at(const World& w, const Replica& r, i32 person, i32 way, u32 
   const auto y_to = [&](i32 other) { return other / w.pitch - cell / w.pitch; };
   const bool is_present = way == way_of(w, person);
   const Outlook free = {distance, 0, NOBODY}, no_option = {UNREACHABLE, 0, NOBODY};
-  const bool is_possible = is_open(w, r, way) && rest_of_the_way(w, r, person, way) < UNREACHABLE;
-  if (!is_present && (!is_possible || last_used(w, r, person, way))) return no_option;
+  const bool is_candidate = is_possible(w, r, person, way) && !last_used(w, r, person, way);
+  if (!is_present && !is_candidate) return no_option;
 
   if (const i32 reference = find_reference(w, person, way, word); reference != NOBODY) {
     const i32 there = w.cell[reference];

@@ -62,7 +62,6 @@ def walled_up(building):
 
 
 def turned(building, degrees):
-
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
 
     def point(x, y):
@@ -141,7 +140,7 @@ def test_one_person_at_a_locked_door_walks_round(route):
 
 @every_model
 @every_route
-@pytest.mark.parametrize("length", [6])
+@pytest.mark.parametrize("length", [6, 8])
 def test_an_exit_that_has_yet_to_open_holds_nobody_who_has_another_way(model, route, length):
     building = {
         "floors": {

@@ -3,6 +3,7 @@
 import base64
 import json
 import zlib
+from collections.abc import Iterator
 from html import escape
 from pathlib import Path
 from string import Template
@@ -14,6 +15,7 @@ from shapely.geometry.base import BaseGeometry
 
 from gpusim.report.animation.stage import COLOURS, RADIUS, STRATEGIES, Stage
 from gpusim.rules.core.world import Array
+from gpusim.simulation.preparing import Simulation
 from gpusim.trajectories.history import LONGEST_MOVE, History
 
 SPEEDS = (0.25, 0.5, 1, 2, 5, 10, 20, 50, 100)
@@ -22,7 +24,6 @@ LONGEST_SHOW = 60  # seconds, at the speed that the page starts with
 
 def page_of(history: History, mark: str, speed: float | None) -> bytes:
     stage, simulation = Stage(history), history.simulation
-    values = simulation.model.parameters
     fitting = (one for one in SPEEDS if one >= max(history.seconds / LONGEST_SHOW, 1))
     speed = speed or next(fitting, SPEEDS[-1])
     data = _scene(stage) | {
@@ -38,10 +39,7 @@ def page_of(history: History, mark: str, speed: float | None) -> bytes:
         "title": stage.title,
         "about": f"Model {simulation.model.name}, seed {simulation.seed}: {history.outcome}. "
         "Recomputed, and checked against the stored times.",
-        "notes": f"A person is in a jam while their net progress over {values.jam_seconds} s is "
-        f"slower than {values.jam_speed:g} m/s. "
-        + "People on a stair are shown on its upper floor. "
-        * bool(simulation.scenario.stairs),
+        "notes": " ".join(_notes(simulation)),
     }
     template, script = (
         Path(__file__).with_name(name).read_text(encoding="utf-8")
@@ -51,6 +49,17 @@ def page_of(history: History, mark: str, speed: float | None) -> bytes:
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     escaped = {key: escape(value) for key, value in texts.items()}
     return Template(template).substitute(escaped, data=text, script=script).encode(errors="replace")
+
+
+def _notes(simulation: Simulation) -> Iterator[str]:
+    values = simulation.model.parameters
+    if simulation.criticality:
+        yield (
+            f"A person is in a jam while their net progress over {values.jam_seconds} s is "
+            f"slower than {values.jam_speed:g} m/s."
+        )
+    if simulation.scenario.stairs:
+        yield "People on a stair are shown on its upper floor."
 
 
 def _scene(stage: Stage) -> dict[str, Any]:

@@ -94,6 +94,15 @@ def rest_of_the_way(w: World, who: People, way: Array) -> Array:
     return rest
 
 
+def is_possible(w: World, who: People, way: Array) -> Array:
+    """Whether its door is open, the person can walk to it, and it leads out as far as they know.
+
+    An exit that has yet to open can cut a room in two.
+    """
+    in_reach = distance_to_door(w, way, w.cell[who]) < UNREACHABLE - w.at_the_door
+    return is_open(w, way) & in_reach & (rest_of_the_way(w, who, way) < UNREACHABLE)
+
+
 def last_used(w: World, who: People, way: Array) -> Array:
     """The time step in which each person last used the door or gave it up, or 0 for never.
 
@@ -137,14 +146,14 @@ def reluctance(w: World, who: People, way: Array) -> Array:
 
 
 def shortest_way(w: World, who: People, room: Array) -> Array:
-    """The open way with the least (reluctance, distance to the door + rest of the way).
+    """The possible way with the least (reluctance, distance to the door + rest of the way).
 
     A person who has once had to turn back prefers any exit to any door [ours].
     """
     index, way = ways_out_of(w, room)
+    possible = is_possible(w, who.where(index), way)
+    index, way = index[possible], way[possible]
     rest = rest_of_the_way(w, who.where(index), way)
-    possible = is_open(w, way) & (rest < UNREACHABLE)
-    index, way, rest = index[possible], way[possible], rest[possible]
     length = distance_to_door(w, way, w.cell[who][index]) + rest
     used = reluctance(w, who.where(index), way)
     is_relief = (w.turned_back[who][index] == 1) & (w.way_door[way] < w.exits)

@@ -18,6 +18,7 @@ from gpusim.rules.routing.door_choice import (
     NOT_WATCHING,
     distance_to_door,
     is_open,
+    is_possible,
     last_used,
     least_for_each,
     remember,
@@ -74,8 +75,7 @@ def look_at(w: World, queues: Queues, who: People, way: Array, word: Array) -> A
     """
     cell, is_present = w.cell[who], way == way_of(w, who)
     distance = distance_to_door(w, way, cell)
-    is_possible = is_open(w, way) & (rest_of_the_way(w, who, way) < UNREACHABLE)
-    looks = is_present | (is_possible & (last_used(w, who, way) == 0))
+    looks = is_present | (is_possible(w, who, way) & (last_used(w, who, way) == 0))
     reference = np.full(who.size, NOBODY)
     reference[looks] = find_reference(w, queues, who.where(looks), way[looks], word[looks])
 

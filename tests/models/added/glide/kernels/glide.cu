@@ -1,4 +1,3 @@
-typedef float f32;
 #include "core/launch.cuh"
 #include "core/random.cuh"
 
