@@ -23,11 +23,11 @@
 //   | Reaction times and v_max, drawn   | populate            | space/population.cuh            |
 //
 // The paper's agents are our people, and its k_S is `w.k_s`. The static field S and the distances
-// to walls are computed before the run, in gpusim/grid/. Eq. 2 is the route `sampled`. Under the
-// default route, `nearest`, each person heads for the nearest exit.
+// to walls are computed before the run, in gpusim/grid/distance.py, on cells of 0.4 m. A scenario
+// asks for Eq. 2 with `route: sampled`. By default each person heads for the nearest exit.
 //
-// These extensions are ours. `fast_published` switches off the first three, and the others act
-// only where the scenario asks for them:
+// These extensions are ours. The preset `model=fast_published` has the paper's parameters, and
+// switches off the first three. The others act only where the scenario asks for them:
 //
 //   | extension                         | function            | file                            |
 //   | `look_again`                      | look_again          | fast/looking_again.cuh          |
@@ -38,10 +38,11 @@
 //   | widths that are not whole cells   | barred_by_width     | doors/narrow_lanes.cuh          |
 //   | routes from door to door          | choose_doors        | routing/door_choice.cuh         |
 //
-// Each formula is marked [paper] if our copy of the paper has it, [recalled] if it is the published
+// Each formula is tagged [paper] if our copy of the paper has it, [recalled] if it is the published
 // form as remembered and not checked against print, and [ours] if it is our own choice. A file
-// named *_traversal.cuh holds no physics, only the loops by which a CPU or a GPU applies a rule,
-// and the rule's own header includes it. Read a `Wide` as one integer, and a `Mask` as one bool.
+// named *_traversal.cuh holds the loops by which a CPU or a GPU applies a rule. They skip blocked
+// cells and call the rule's functions, and the rule's own header includes them. Read a `Wide` as
+// one integer, and a `Mask` as one bool.
 //
 // Owns these fields of `w`: trace, origin, movers.
 #include "fast/destination_choice.cuh"
@@ -56,8 +57,9 @@ RULE bool is_hemmed_in(const World& w, const Replica& r, i32 cell) {
   return earliest_stamp >= r.stamp;
 }
 
-// Sets everyone's reach, and lists in `walkers` the people whose choice can matter. A person with
-// no free neighbour cannot move, so their choice matters only if it can cause friction.
+// Sets everyone's reach, and lists the people whose choice can matter in `walkers`, which is free
+// until phase 3. A person with no free neighbour cannot move, so their choice matters only if it
+// can cause friction.
 RULE i32 open_round(const World& w, Replica& r) {
   Collector choosers(r.team, w.walkers);
   for (i32 i : r.team.share(r.inside)) {
@@ -65,14 +67,15 @@ RULE i32 open_round(const World& w, Replica& r) {
     if (!has_reacted(w, r, person)) continue;
     w.reach[person] = reach_this_round(w, person);
     const bool chooses = w.mu || !is_hemmed_in(w, r, w.cell[person]);
-    w.last_move[person] *= chooses;  // the others stand still, and so lose their inertia
+    w.last_move[person] = chooses ? w.last_move[person] : OWN_CELL;  // standing ends the inertia
     choosers.add_if(chooses, person);
   }
   return choosers.finish();
 }
 
 // Phase 2: all choose a destination in parallel, by Eq. 1 [paper]. Lists in `movers` the people
-// who chose a cell other than their own.
+// who chose a cell other than their own. Of a person's random words, `a` has chosen the cell, `b`
+// seeds the walk, `c` is the bid and `d` decides friction.
 RULE i32 choose_destinations(const World& w, Replica& r) {
   if (w.minds_people) run<count_people_around>(w, r);
   const i32 choosers = run<open_round>(w, r);

@@ -1,6 +1,7 @@
 // The floor-field automaton with friction (Schadschneider, Kirchner and others), as section 2.1 of
 // von Schantz and Ehtamo states it. Its NumPy twin is gpusim/models/floor_field.py. The top of
-// fast.cu explains the marks, and lists the extensions that all models share.
+// fast.cu explains tags such as [paper]. Of its extensions, passing, gates, narrow lanes and door
+// routes apply here too.
 //
 // One time step, of 0.3 s, is `single_step`:
 //

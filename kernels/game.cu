@@ -1,16 +1,18 @@
 // The floor-field automaton with a spatial game (von Schantz and Ehtamo). Its NumPy twin is
-// gpusim/models/game.py. The top of fast.cu explains the marks, and lists the extensions that all
-// models share. Everyone starts patient, and each time step runs these rules:
+// gpusim/models/game.py. The top of fast.cu explains tags such as [paper]. Of its extensions,
+// passing, gates, narrow lanes and door routes apply here too. Everyone starts patient, and each
+// time step runs these rules:
 //
 //   | in the paper                       | function            | file                    |
 //   | lambda_i, the people ahead (Eq. 2) | count_people_ahead  | game/queue_position.cuh |
 //   | Who plays (T_ASET, T_0)            | plays               | game/best_response.cuh  |
-//   | C / delta u(T_ij) (Eq. 3)          | pair_stake          | game/best_response.cuh  |
+//   | C / Delta u(T_ij) (Eq. 3)          | pair_stake          | game/best_response.cuh  |
 //   | The best response (Eq. 4)          | should_switch       | game/best_response.cuh  |
 //   | The shuffle update                 | play_to_equilibrium | game/best_response.cuh  |
 //   | A move, by the strategy's k_S, k_D | single_step         | lattice/single_step.cuh |
 //
-// The options `countdown` and `max_sweeps` are ours.
+// The options `countdown` and `max_sweeps` are ours. With `frozen`, strategies are chosen only
+// once, in the first step.
 //
 // Owns these fields of `w`: frozen, impatient_at_start, impatient_steps, impatient_by_sample,
 // inside_by_sample.

@@ -1,6 +1,7 @@
-// Weight-based agents. The NumPy twin is gpusim/models/weights.py. The top of fast.cu explains the
-// marks, and lists the extensions that all models share. Our copy of the paper has lost most of its
-// formulas, so they are rebuilt from its prose. One time step is a tick, and runs these rules:
+// Weight-based agents. The NumPy twin is gpusim/models/weights.py. The top of fast.cu explains tags
+// such as [paper]. Of its extensions, passing, gates, narrow lanes and door routes apply here too.
+// Our copy of the paper has lost its title, its authors and most of its formulas, so they are
+// rebuilt from its prose. One time step is a tick, and runs these rules:
 //
 //   | in the paper                        | function        | file                   |
 //   | The density field (formula 2)       | density_at      | weights/crowding.cuh   |

@@ -24,6 +24,7 @@ _PROBE = 'template <int N> constexpr int n = N;\nextern "C" int probe() { return
 _IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 FLAGS = (
     *("-std=c++17", "-O3", "-shared", "-fno-exceptions", "-fno-rtti"),
+    "-ffp-contract=off",  # a fused multiply-add would round floats differently from NumPy
     *(() if sys.platform == "win32" else ("-fPIC",)),
     "-march=native" if _IS_X86 else "-mcpu=native",
 )

@@ -33,7 +33,8 @@ from gpusim.rules.core.world import Array, Layout
 from gpusim.simulation.batch import Batch
 from gpusim.simulation.preparing import Simulation
 
-NVRTC_OPTIONS = ("--std=c++17",)
+# A fused multiply-add would round floats differently from NumPy.
+NVRTC_OPTIONS = ("--std=c++17", "--fmad=false")
 KERNEL_NAME = "advance_slots"
 WARP = 32
 BLOCK_SIZES = (64, 128, 256)  # these fill RESIDENT_THREADS; the last is the kernels' launch bound

@@ -15,10 +15,10 @@
 enum Queue { TAKEN, FINISHED, FIRST_REPLICA, ROWS };
 enum Progress { RUNNING, ROW, STEP, STAMP, INSIDE, EPOCH, VERSION };
 
-// No rule blocks a cell this many stamps ahead, so no mark of one replica holds in the next.
+// No rule blocks a cell this many stamps ahead, so each replica begins with every cell free.
 constexpr i32 STAMPS_BETWEEN_REPLICAS = 64;
 
-// A slot begins with a cache line of 8 words for `progress`. The hot state follows, which is the
+// A slot begins with a cache line of 64 bytes for `progress`. The hot state follows, which is the
 // part that a GPU copies to shared memory.
 RULE u64* hot_home(const World& w) { return (u64*)w.progress + 8; }
 

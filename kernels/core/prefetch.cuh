@@ -21,6 +21,7 @@ RULE void prefetch_ahead(const World& w, const i32* people, i32 first, i32 count
   constexpr i32 STATE_LEAD = 10 * WIDTH, CELLS_LEAD = 4 * WIDTH;  // places ahead in the list
   constexpr i32 LEAST_PEOPLE = 8 * LARGE_CROWD;  // a smaller crowd is in the cache anyway
   if (w.people < LEAST_PEOPLE || first + STATE_LEAD + WIDTH > count) return;
+  // Neighbours in the list mostly share the cache lines of their state, so every second will do.
   for (i32 i = 0; i < WIDTH; i += 2) own(people[first + STATE_LEAD + i]);
   for (i32 i = 0; i < WIDTH; ++i) around(people[first + CELLS_LEAD + i]);
 #endif

@@ -61,10 +61,10 @@ struct Replica {
   Team team;
   u32 number;
   i32 step;     // the time steps completed
-  i32 stamp;    // like `step`, but it runs on through a slot's replicas, so old marks expire
+  i32 stamp;    // like `step`, but it runs on through a slot's replicas, so old stamps expire
   i32 inside;   // the people still inside, which is the length of `w.live`
   i32 epoch;    // counts the times at which doors have opened or closed
-  i32 version;  // of the tables that have several; the launch follows it from the next step on
+  i32 version;  // which set of the tables that depend on the walls holds from the next step on
 };
 
 // Runs a phase. On a CPU it gets a function of its own: that builds faster, and keeps its values in

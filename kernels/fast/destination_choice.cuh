@@ -1,8 +1,9 @@
 // Phase 2 of F.A.S.T.: the probability of each cell to be chosen as the destination.
 //
-// The candidates are the person's own cell, and each free cell that a straight walkable line
-// reaches [paper] with dx^2 + dy^2 <= 2, 5, 10, 18, 29, 40, 53, 72, 89, 109 for a reach of 1 to 10
-// cells [recalled]. Each factor of the probability is an exponential, so the code adds exponents.
+// The candidates are the person's own cell, and each free cell that they can reach [paper].
+// We take that to mean along a straight walkable line [ours], with dx^2 + dy^2 <= 2, 5, 10, 18, 29,
+// 40, 53, 72, 89, 109 for a reach of 1 to 10 cells [recalled]. Each factor of the probability is an
+// exponential, so the code adds exponents.
 //
 // Owns these fields of `w`: longest_reach, side, offsets, offset_x, offset_y, reach_squared,
 // turn_cost, view_of, frame_of, frame_deltas, visible, within_reach, frame_breaks, k_i, k_p,
@@ -22,20 +23,21 @@ RULE T offset_at(const World& w, T dx, T dy) {
 }
 
 // The cell at which a move ends. Near the end of a stair, it may lie on another layer.
+// space/sight.cuh explains views and frames.
 RULE i32 cell_at_offset(const World& w, i32 cell, i32 offset) {
   return cell + w.frame_deltas[(i64)w.frame_of[w.view_of[cell]] * w.offsets + offset];
 }
 
 // Eq. 4 couples to the dynamic field along the move: D_x dx + D_y dy, with D at the candidate
 // [recalled]. The products are unsigned, because values read beyond the candidates may overflow.
-RULE Wide trace_along_move(Wide d_x, Wide d_y, Wide dx, Wide dy) {
+RULE Wide d_along_move(Wide d_x, Wide d_y, Wide dx, Wide dy) {
   return (Wide)((WideWord)d_x * (WideWord)dx + (WideWord)d_y * (WideWord)dy);
 }
 
-// Eq. 5, inertia: p_I = exp(-k_I (v_next + v_last) sin(|phi| / 2)) [recalled]. Here phi is the
-// angle between the last round's move and this one, and v their lengths rounded to whole cells
-// [paper]. `turn_cost` is (v_next + v_last) sin(|phi| / 2), or 0 if either move is none [ours]. The
-// twin's `turn_costs` tabulates it for every pair of moves.
+// Eq. 5, inertia: p_I = exp(-k_I (v_next + v_last) sin(|phi| / 2)), where phi is the
+// angle between the last round's move and this one [recalled]. The v are their lengths, rounded to
+// whole cells [paper]. `turn_cost` is (v_next + v_last) sin(|phi| / 2), or 0 if either move is none
+// [ours]. The twin's `turn_costs` tabulates it for every pair of moves.
 template <class T>
 RULE T inertia_exponent(i32 k_i, T turn_cost) {
   return -times_distance(k_i, turn_cost);
@@ -68,8 +70,8 @@ template <class Cells>
 RULE Wide candidate_exponent(const World& w, const CouplingConstants& own, const Cells& cells) {
   Wide sum = static_exponent(wide(own.k_s), cells.distance_gained());
   if (cells.minds_traces()) {
-    const Wide trace = trace_along_move(cells.d_x(), cells.d_y(), cells.dx(), cells.dy());
-    sum += dynamic_exponent(wide(own.k_d), trace, wide(own.trace_limit));
+    const Wide d = d_along_move(cells.d_x(), cells.d_y(), cells.dx(), cells.dy());
+    sum += dynamic_exponent(wide(own.k_d), d, wide(own.trace_limit));
   }
   sum += inertia_exponent(own.k_i, cells.turn_cost());
   if (cells.minds_walls()) {

@@ -6,7 +6,7 @@
 constexpr i32 MOST_OFFSETS = 21 * 21;  // the square around the longest reach, of 10 cells
 
 // The optional factors that a loop is compiled for. A CPU has a loop for each of the two usual
-// sets. ANY asks the World at run time, and is also the one that handles a closed corridor.
+// sets. ANY asks the World at run time, and is also the one that handles a periodic corridor.
 enum FactorSet { WITH_PEOPLE, WITH_TRACES, ANY };
 
 template <FactorSet set>
@@ -167,16 +167,17 @@ struct Candidates {
     }
   }
 
-  // The offset that the i-th person draws. A mark below 0 has fallen on the own cell's weight.
+  // The offset that the i-th person draws. A threshold below 0 has fallen on the own cell's weight.
   RULE i32 pick(i32 i, i32 staying_weight, u32 word) const {
     const u32 before = sums[first_of[i]];
-    const i32 mark =
+    const i32 threshold =
         below(word, staying_weight + (sums[first_of[i + 1]] - before)) - staying_weight;
     for (i32 first = first_of[i];; first += WIDTH) {
       const u32 above =
-          is_less(wide(mark), (Wide)((WideWord)load(sums + first + 1) - before)) | (mark < 0);
+          is_less(wide(threshold), (Wide)((WideWord)load(sums + first + 1) - before)) |
+          (threshold < 0);
       if (above) {
-        return kept[first + lowest_bit(above)] >> SHORTFALL_BITS & ~all_ones_if_negative(mark);
+        return kept[first + lowest_bit(above)] >> SHORTFALL_BITS & ~all_ones_if_negative(threshold);
       }
     }
   }
@@ -212,7 +213,7 @@ RULE i32 choose_destination(const World& w, const Replica& r, const i32* person,
   const Surroundings<ANY> around(w, r, *person);
   const i32 staying = around.staying();
   i32 top = staying, chosen = OWN_CELL;
-  i32 rest = 0;  // each weight is subtracted from this: first from 0, then from the drawn mark
+  i32 rest = 0;  // each weight is subtracted from this: first from 0, then from the drawn threshold
   ROLLED
   for (i32 pass = FIND_HIGHEST; pass <= FIND_MARK; ++pass) {
     rest = (pass == FIND_MARK ? below(word, -rest) : 0) - weight_of(top - staying);

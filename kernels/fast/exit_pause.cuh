@@ -8,6 +8,7 @@
 
 // Whether leaving by this cell blocks it for the next round. The chance is the parameter
 // `exit_pause` for an exit in the open, a third of it between jambs, and 0 at the end of a passage.
+// The twin tabulates these shares, and says why.
 RULE bool pauses_exit(const World& w, i32 cell, u32 word) {
   const i32 exit = w.exit_of[cell];
   return exit >= 0 && happens(word, w.exit_pause[exit]);

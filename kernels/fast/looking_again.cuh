@@ -7,7 +7,8 @@
 #include "fast/pacing.cuh"
 
 // A person who has reached the destination may look again if they stand beside a wall, and have
-// time for half a cell. Any wall next to a cell forbids one of its diagonal hops, 4 to 7.
+// time for half a cell. A cell is beside a wall if any diagonal hop (directions 4 to 7) is
+// forbidden.
 RULE bool may_look_again(const World& w, i32 person) {
   const i32* hops = hops_from(w, w.cell[person]);
   const bool is_in_the_open = (hops[4] != 0) & (hops[5] != 0) & (hops[6] != 0) & (hops[7] != 0);

@@ -8,7 +8,7 @@
 #pragma once
 #include "space/static_field.cuh"
 
-// Everyone starts with this much time, because an arrival is timed at the end of its round.
+// Exit times are rounded up to whole rounds. This head start cancels that on average.
 constexpr i32 HALF_ROUND = ONE / 2;
 
 // A pace is the time for one cell: 1 / speed. ONE * ONE is 2^32, so the nearest u32 stands for it.
@@ -20,7 +20,8 @@ RULE i32 pace_on(const World& w, i32 person, i32 cell) {
 
 // reach = round((1 + time carried over) / pace). A debt is carried over in full, and savings up to
 // the time of two cells. A person with over half a round to spare was held up, and carries over the
-// time of one cell at most. A person who walks at their `v_max` carries nothing over.
+// time of one cell at most, so that waiting earns no sprint. A person who walks at their `v_max`
+// carries nothing over.
 RULE i32 reach_this_round(const World& w, i32 person) {
   const i32 pace = w.round_pace[person] = pace_on(w, person, w.cell[person]);
   const bool walks_at_v_max = w.has_v_max[w.group_of[person]] && pace == w.free_pace[person];
@@ -30,8 +31,9 @@ RULE i32 reach_this_round(const World& w, i32 person) {
   return min((i32)((u32)max(time + pace / 2, 0) / (u32)pace), w.longest_reach);
 }
 
-// A hop costs |change in S| * pace, for less than two cells of change. Returns whether the person
-// may go on. Only a person who has walked onto a slower stair can run out of time within the reach.
+// A hop costs |change in S| * pace. The change is capped below two cells, since S may jump where
+// the target's field ends. Returns whether the person may go on. Only a person who has walked onto
+// a slower stair can run out of time within the reach.
 RULE bool pay_for_hop(const World& w, i32 person, i32 from, i32 to) {
   const StaticField field(w, w.target[person]);
   const i32 pace = pace_on(w, person, to);

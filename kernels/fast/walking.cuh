@@ -37,8 +37,9 @@ RULE Wide next_hop(const Walker& walker, WideWord word) {
   return best < staying ? (best & 7) ^ shuffle : wide(NO_HOP);
 }
 
-// If a hop would raise S by over half a cell, `look_again` may replace it with a better one, or
-// `passing` may make the person wait [ours]. With both switched off, the direction stands.
+// If a hop would raise S by over half a cell, the option `look_again` may replace it with a better
+// one, or the option `passing` may make the person wait [ours]. With both switched off, the
+// direction stands.
 RULE i32 avoid_losing_ground(const World& w, const Replica& r, i32 person, i32 cell, i32 direction,
                              u32 word) {
   const StaticField field(w, w.target[person]);

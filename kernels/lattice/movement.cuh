@@ -7,7 +7,8 @@
 
 // Puts a person on a cell that they have won, and returns whether they have left the building.
 // Entering the cell of an open exit is leaving, unless the person's route names another exit. That
-// cell then stays blocked for this time step and `blocked_steps` more.
+// cell then stays blocked for this time step and `blocked_steps` more, so it passes at most one
+// person a step [ours].
 RULE bool enter_cell(const World& w, const Replica& r, i32 person, i32 cell, i32 blocked_steps) {
   stand_on(w, person, cell);
   const i32 exit = w.exit_of[cell];

@@ -35,12 +35,13 @@ RULE T dynamic_exponent(T k_d, T trace, T limit) {
 }
 
 // Eq. 6, walls: p_W = exp(-k_W W), where W = max(0, W_0 - the distance from the candidate to the
-// nearest wall) [recalled]. That distance is 1 cell beside a wall.
+// nearest wall) [recalled]. That distance is 1 cell beside a wall. The paper's caption measures it
+// from the agent, which would weight all candidates alike.
 RULE i32 wall_exponent(const World& w, i32 k_w, i32 cell) {
   return -times_distance(k_w, max(w.w_0 - w.wall_distance[cell], 0));
 }
 
-// The best candidate weighs 2^WEIGHT_BITS, so that 500 weights sum to less than 2^31.
+// The best candidate weighs 2^WEIGHT_BITS, so that up to 441 candidates sum to less than 2^31.
 constexpr i32 WEIGHT_BITS = 22;
 constexpr i32 WEIGHTLESS = (WEIGHT_BITS << EXPONENT_BITS) + 1;  // the least shortfall of weight 0
 
@@ -59,7 +60,7 @@ RULE T weight_of(T shortfall) {
 }
 
 // Draws index i with probability weight_i / the sum of the weights: it is the first index at which
-// the running sum passes a random mark. The running sums overwrite `exponents`.
+// the running sum passes a random threshold. The running sums overwrite `exponents`.
 template <i32 Count>
 RULE Wide draw_index(Wide (&exponents)[Count], WideWord word) {
   Wide highest = exponents[0], sum = {}, index = {};
@@ -67,9 +68,9 @@ RULE Wide draw_index(Wide (&exponents)[Count], WideWord word) {
   for (i32 i = 1; i < Count; ++i) highest = max(highest, exponents[i]);
   UNROLL
   for (i32 i = 0; i < Count; ++i) exponents[i] = sum += weight_of(highest - exponents[i]);
-  WideWord mark, fraction;
-  multiply(word, (WideWord)sum, mark, fraction);
+  WideWord threshold, fraction;
+  multiply(word, (WideWord)sum, threshold, fraction);
   UNROLL
-  for (i32 i = 0; i < Count - 1; ++i) index = exponents[i] <= (Wide)mark ? index + 1 : index;
+  for (i32 i = 0; i < Count - 1; ++i) index = exponents[i] <= (Wide)threshold ? index + 1 : index;
   return index;
 }

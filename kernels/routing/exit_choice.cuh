@@ -22,8 +22,8 @@ RULE bool begins_epoch(const World& w, const Replica& r) {
   return r.step == w.epoch_start[r.epoch];
 }
 
-// The target of the nearest exit that can be reached now. If there is none, it is that of the first
-// one to open, or else `no_way_out`.
+// The target of the nearest exit that can be reached now. If there is none, people head for the
+// first exit that can be reached later. If none ever can, the target is `no_way_out`.
 RULE i32 nearest_target(const World& w, const Replica& r, i32 cell) {
   return w.nearest_target[(i64)r.epoch * w.cells + cell];
 }
@@ -62,12 +62,12 @@ RULE i32 sample_exit(const World& w, const Replica& r, i32 person) {
   u64 total = 0;
   ROLLED
   for (i32 exit = 0; exit < w.exits; ++exit) total += weight(exit);
-  // The mark is total * word / 2^32. The total is split in halves, so that no product overflows.
+  // threshold = total * word / 2^32. The total is split in halves, so that no product overflows.
   const u64 word = draw(w, r, EXIT_CHOICE, person).a;
-  const u64 mark = (total >> 32) * word + ((u32)total * word >> 32);
+  const u64 threshold = (total >> 32) * word + ((u32)total * word >> 32);
   i32 exit = 0;
   ROLLED
-  for (u64 sum = weight(0); sum <= mark; sum += weight(exit)) ++exit;
+  for (u64 sum = weight(0); sum <= threshold; sum += weight(exit)) ++exit;
   return exit;
 }
 

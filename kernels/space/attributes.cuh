@@ -5,7 +5,7 @@
 // cells a step times ONE, and anything else times ONE.
 //
 // Owns these fields of `w`: KEY_attribute, attributes, stores_people, attribute_word, quantiles,
-// quantiles_of, in_whole_cells, cell_a_second, reaction_table, drawn_speed, drawn_reaction_time.
+// quantiles_of, in_whole_cells, cell_a_second, reaction_table, drawn.
 #pragma once
 #include "core/random.cuh"
 
@@ -41,7 +41,8 @@ RULE i32 attribute_of(const World& w, const Replica& r, i32 attribute, i32 perso
 }
 
 RULE void store_attributes(const World& w, const Replica& r, i32 person) {
-  ROLLED for (i32 attribute = 0; attribute < w.attributes; ++attribute) {
+  ROLLED
+  for (i32 attribute = 0; attribute < w.attributes; ++attribute) {
     w.drawn[attribute * w.people + person] = attribute_of(w, r, attribute, person);
   }
 }

@@ -46,14 +46,14 @@ RULE void number_by_place(const World& w, i32 group) {
 
 // A person first moves in step ceil(reaction time / length of a step). The phase of the stride is
 // uniform in [0, 1), so that slow people, who skip some steps, do not all skip the same ones.
-RULE void set_pace(const World& w, const Replica& r, i32 person) {
+RULE void set_speed_and_start(const World& w, const Replica& r, i32 person) {
   const i32 reaction_ms = attribute_of(w, r, w.reaction_time_attribute, person);
   w.speed[person] = attribute_of(w, r, w.speed_attribute, person);
   w.first_step[person] = (reaction_ms + w.step_ms - 1) / w.step_ms;
   w.stride_phase[person] = fraction_of(personal_word(w, r, STRIDE_WORD, person));
 }
 
-// The team's first thread places everyone. Then each thread sets the pace of its own people.
+// The leader places everyone. Then each thread sets the speed and start of its own people.
 RULE void populate(const World& w, Replica& r) {
   if (r.team.leads()) {
     r.inside = w.people;
@@ -63,7 +63,7 @@ RULE void populate(const World& w, Replica& r) {
   }
   r.team.sync();
   for (i32 person : r.team.share(w.people)) {
-    set_pace(w, r, person);
+    set_speed_and_start(w, r, person);
     w.live[person] = w.place_in_live[person] = person;
     if (w.stores_people) {
       w.start_cell[person] = w.cell[person];

@@ -1,6 +1,6 @@
 // The static floor field S: the walking distance from each cell to a target, which is an exit or a
-// door. Each target has its own field [paper], which gpusim/grid/ computes before the run. This
-// file also has the speed that stairs allow on the way there [ours].
+// door. Each exit has its own field [paper], and so has each door. gpusim/grid/ computes them
+// before the run. This file also has the speed that stairs allow on the way there [ours].
 //
 // Owns these fields of `w`: distance, field_start, targets, stairs, first_stair_cell, period,
 // stair_of, climbs, stair_speed, target.

@@ -39,7 +39,7 @@ RULE void attractions(const World& w, i32 person, i32 density_span, i32 (&scores
   const i32 cell = w.cell[person];
   const i32* hops = hops_from(w, cell);
   const i32* weights =
-      w.weights + 9 * w.group_of[person] + 3 * w.has_seen[person];  // [group][3][3]
+      w.weights + 9 * w.group_of[person] + 3 * w.has_seen[person];  // [group][has_seen][Term]
   i32 values[8];
   if (weights[W_POS]) {  // Formula 1: p = (p_max - S) / (p_max - p_min).
     const StaticField field(w, w.target[person]);

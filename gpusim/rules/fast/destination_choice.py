@@ -1,8 +1,8 @@
 """Phase 2 of F.A.S.T.: the probability of each cell to be chosen as the destination.
 
-The candidates are the person's own cell, and each free cell in a straight walkable line [paper]
-with dx^2 + dy^2 <= REACH_SQUARED[reach] [recalled]. Each factor of the probability is an
-exponential, so the code adds exponents.
+The candidates are the person's own cell, and each free cell that they can reach [paper]. We take
+that to mean along a straight walkable line [ours], with dx^2 + dy^2 <= REACH_SQUARED[reach]
+[recalled]. Each factor of the probability is an exponential, so the code adds exponents.
 """
 
 from functools import cache
@@ -122,7 +122,7 @@ def cell_at_offset(w: World, cell: Array, offset: Array) -> Array:
     return cell + w.frame_deltas[w.frame_of[w.view_of[cell]], offset]
 
 
-def trace_along_move(d_x: Array, d_y: Array, dx: Array, dy: Array) -> Array:
+def d_along_move(d_x: Array, d_y: Array, dx: Array, dy: Array) -> Array:
     """Eq. 4 couples to D_x dx + D_y dy, with D at the candidate [recalled]."""
     return d_x * dx + d_y * dy
 
@@ -130,8 +130,8 @@ def trace_along_move(d_x: Array, d_y: Array, dx: Array, dy: Array) -> Array:
 def inertia_exponent(k_i: Array, turn_cost: Array) -> Array:
     """Eq. 5, inertia: p_I = exp(-k_I (v_next + v_last) sin(|phi| / 2)) [recalled].
 
-    Here phi is the angle between the last round's move and this one, and v their lengths rounded to
-    whole cells [paper]. `turn_costs` tabulates all but k_I.
+    Here phi is the angle between the last round's move and this one. The v are their lengths,
+    rounded to whole cells [paper]. `turn_costs` tabulates all but k_I.
     """
     return -times_distance(k_i, turn_cost)
 
@@ -156,7 +156,7 @@ def candidate_exponent(w: World, who: People, offset: Array) -> Array:
     total = static_exponent(w.k_s[group], distance_gained(w, who, to))
     if w.has_traces:
         d_x, d_y = w.trace_field[replica, to], w.trace_field[replica, w.cells + to]
-        trace = trace_along_move(d_x, d_y, dx, dy)
+        trace = d_along_move(d_x, d_y, dx, dy)
         total += dynamic_exponent(w.k_d[group], trace, w.trace_limit[group])
     total += inertia_exponent(w.k_i[group], w.turn_cost[w.last_move[who][:, None], offset])
     if w.shuns_walls:

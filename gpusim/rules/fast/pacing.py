@@ -13,7 +13,7 @@ from gpusim.rules.core.setting import Setting
 from gpusim.rules.core.world import ONE, Array, Layout, People, World
 from gpusim.rules.space.static_field import distance_gained, speed_on
 
-# Everyone starts with this much time, because an arrival is timed at the end of its round.
+# Exit times are rounded up to whole rounds. This head start cancels that on average.
 HALF_ROUND = ONE // 2
 
 

@@ -18,7 +18,7 @@ def declare(layout: Layout, setting: Setting, *, components: int, wanted: bool) 
     """The rule's fields of `w`. If nobody couples to D, it is not `wanted` and costs nothing.
 
     has_traces                  whether the field is in use
-    trace_marks                 the five marks of `scatter_units`, times ONE
+    trace_marks                 the five thresholds of `scatter_units`, times ONE
     trace_field                 [site] its units of D; the kernels hold 2 * units, plus 1 while it
                                 is listed
     trace_sites, trace_count    kernels: the list of the sites that may hold units, and its length
@@ -41,10 +41,11 @@ def leave_trace(w: World, replica: Array, site: Array, units: Array | int) -> No
 
 
 def scatter_units(w: World, replica: Array, site: Array, units: Array) -> None:
-    """Each unit of |D| vanishes with probability delta, or else moves with probability alpha.
+    """D decays with probability delta, and diffuses with probability alpha [paper].
 
-    It moves to one of the four von Neumann neighbours, and keeps its component and its sign
-    [paper]. A unit that is bound for a wall stays [ours]. One uniform draw u decides, by the marks
+    It diffuses to one of the four von Neumann neighbours, keeping its component and its sign
+    [paper]. We apply that to each unit of |D|, decay first, and a unit that is bound for a wall
+    stays [ours]. One uniform draw u decides, by the thresholds
     m_i = delta + (1 - delta) alpha i / 4. The unit vanishes if u < m_0, moves in direction i if
     m_i <= u < m_(i+1), and stays if m_4 <= u.
     """

@@ -106,10 +106,10 @@ def sample_exit(w: World, who: People) -> Array:
     was_last = (exits == w.target[who][:, None] % w.exits) & (w.step > w.first_step[who])[:, None]
     k_e_if_last = was_last * w.of_group(w.k_e, who)[:, None]
     sums = exit_weight(distance, distance.min(axis=1, keepdims=True), k_e_if_last).cumsum(axis=1)
-    # The mark is total * word / 2^32. The total is split in halves, so that no product overflows.
+    # threshold = total * word / 2^32. The total is split in halves, so that no product overflows.
     total, word = sums[:, -1], draw(w, Purpose.EXIT_CHOICE, *who).a
-    mark = (total >> 32) * word + below(word, total & WORD)
-    return (sums <= mark[:, None]).sum(axis=1)
+    threshold = (total >> 32) * word + below(word, total & WORD)
+    return (sums <= threshold[:, None]).sum(axis=1)
 
 
 def aim_at_exits(w: World) -> None:

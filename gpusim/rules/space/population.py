@@ -109,7 +109,7 @@ def number_by_place(w: World, group: int) -> None:
         stand_on(w, who, np.sort(w.cell[who], axis=1))
 
 
-def set_pace(w: World, who: People) -> None:
+def set_speed_and_start(w: World, who: People) -> None:
     """A person first moves in step ceil(reaction time / length of a step).
 
     The phase of the stride is uniform in [0, 1), so that slow people, who skip some steps, do not
@@ -126,7 +126,7 @@ def populate(w: World) -> None:
         place_group(w, int(group))
         number_by_place(w, int(group))
     who = w.live()
-    set_pace(w, who)
+    set_speed_and_start(w, who)
     if w.stores_people:
         w.start_cell[who] = w.cell[who]
         store_attributes(w, who)
