@@ -22,7 +22,7 @@ from gpusim.base.errors import InputError, suggest
 from gpusim.engine.backend import Unavailable
 
 DEFAULT_SUITES = ("peers", "models", "scaling", "threads", "school", "gpu_resources")
-SUITES = (*DEFAULT_SUITES, "report", "routes", "studies", "sweep")
+SUITES = (*DEFAULT_SUITES, "report", "routes", "studies", "sweep", "baseline")
 
 
 def _run_suite(suite: str, record: Record) -> None:
@@ -82,6 +82,13 @@ def _measure(suites: list[str], effort: Effort, output: Path, console: Console) 
     return int(bool(missed or record.failures))
 
 
+def _clone(folder: Path) -> str:
+    """Without this check, a wrong folder would time the installed gpusim instead."""
+    if not all((folder / name / "__init__.py").is_file() for name in ("gpusim", "benchmarks")):
+        raise InputError(f"--baseline: {folder} is no clone of gpusim. Make one with git clone.")
+    return str(folder.resolve())
+
+
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
@@ -93,6 +100,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--tiny", action="store_true", help="only show that the benchmarks work")
     parser.add_argument("--repeats", type=int, default=3, help="of each short measurement (3)")
     parser.add_argument("--output", type=Path, help="the .json file; the chart goes beside it")
+    parser.add_argument("--baseline", type=Path, help="another clone, for the suite of that name")
     options = parser.parse_intermixed_args(arguments)
     console = Console(markup=False, emoji=False, highlight=False)
     try:
@@ -105,7 +113,8 @@ def main(arguments: list[str] | None = None) -> int:
         if options.repeats < 1:
             raise InputError("--repeats: give 1 or more.")
         suites = SUITES if options.words == ["all"] else options.words or DEFAULT_SUITES
-        effort = Effort(options.tiny, 1 if options.tiny else options.repeats)
+        repeats = 1 if options.tiny else options.repeats
+        effort = Effort(options.tiny, repeats, options.baseline and _clone(options.baseline))
         output = options.output or Path(time.strftime("outputs/benchmarks/%Y-%m-%d_%H-%M-%S.json"))
         return _measure(list(dict.fromkeys(suites)), effort, output, console)
     except InputError as error:

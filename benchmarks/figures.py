@@ -11,6 +11,7 @@ class Effort:
 
     tiny: bool = False
     repeats: int = 3
+    baseline: str | None = None  # the folder of another clone, for the suite of that name
 
     def size(self, full: int, tiny: int) -> int:
         return tiny if self.tiny else full

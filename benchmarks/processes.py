@@ -42,9 +42,14 @@ class Process:
 
 
 def _time_python(
-    label: str, arguments: Sequence[str], environment: Mapping[str, str], statuses: Sequence[int]
+    label: str,
+    arguments: Sequence[str],
+    environment: Mapping[str, str],
+    statuses: Sequence[int],
+    clone: Path,
 ) -> Process:
-    path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+    """`clone` is the folder from which gpusim and the benchmarks are imported."""
+    path = os.pathsep.join(filter(None, [str(clone), os.environ.get("PYTHONPATH")]))
     with tempfile.TemporaryDirectory() as folder:
         done = subprocess.run(
             [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, *arguments],
@@ -63,19 +68,24 @@ def _time_python(
 
 
 def time_command(
-    *arguments: str, environment: Mapping[str, str] | None = None, statuses: Sequence[int] = (0,)
+    *arguments: str,
+    environment: Mapping[str, str] | None = None,
+    statuses: Sequence[int] = (0,),
+    clone: Path = ROOT,
 ) -> Process:
     """`python -m gpusim ARGUMENTS`. Unfinished replicas give status 3, and so are a failure."""
     label = " ".join(["gpusim", *arguments])
-    return _time_python(label, ["-m", "gpusim", *arguments], environment or {}, statuses)
+    return _time_python(label, ["-m", "gpusim", *arguments], environment or {}, statuses, clone)
 
 
-def call_apart(function: Callable[..., Any], **arguments: Any) -> tuple[Any, Process]:
+def call_apart(
+    function: Callable[..., Any], clone: Path = ROOT, **arguments: Any
+) -> tuple[Any, Process]:
     """Calls a module's function in a new process. Its arguments and value travel as JSON."""
     with tempfile.TemporaryDirectory() as folder:
         answer = Path(folder, "answer.json")
         words = function.__module__, function.__name__, json.dumps(arguments), str(answer)
-        process = _time_python(function.__name__, ["-c", _CALLER, *words], {}, (0,))
+        process = _time_python(function.__name__, ["-c", _CALLER, *words], {}, (0,), clone)
         return json.loads(answer.read_text()), process
 
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import gpusim
 from benchmarks.figures import Effort, Figure
-from benchmarks.processes import BenchmarkFailed, call_apart, cores, pinned
+from benchmarks.processes import ROOT, BenchmarkFailed, call_apart, cores, pinned
 from gpusim.base.constants import NEVER
 from gpusim.engine import diagnose, prepare, select_backend
 from gpusim.engine.backend import Runner
@@ -97,9 +97,9 @@ class Case:
             person_steps = int(results.read("person_steps").sum())
             return Run(seconds, self.replicas, person_steps, float(results.evacuation_time.mean()))
 
-    def time_apart(self) -> Apart:
+    def time_apart(self, clone: Path = ROOT) -> Apart:
         with pinned(cores()[: self.threads]):
-            return time_apart(_run_case, **vars(self))
+            return time_apart(_run_case, clone=clone, **vars(self))
 
     def timer(self, effort: Effort) -> Callable[[], Apart]:
         """A tiny run stays in this process, since starting others would take most of its time."""

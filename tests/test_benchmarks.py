@@ -7,7 +7,7 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 
-from benchmarks import models, peers, routes
+from benchmarks import baseline, models, peers, routes
 from benchmarks.__main__ import main
 from benchmarks.figures import Effort, Figure
 from benchmarks.plans import hall
@@ -51,6 +51,15 @@ def test_a_missing_peer_is_not_measured(monkeypatch):
     of_peers = [one for one in figures if "FloorFieldModel" in one.name or "JuPedSim" in one.name]
     assert sorted(one.at_least for one in of_peers if one.at_least) == [10, 800, 5000]
     assert not any(one.samples for one in of_peers)
+
+
+@needs_cpu
+def test_the_baseline_runs_the_other_clones_code(tmp_path):
+    for package in ("gpusim", "benchmarks"):
+        (tmp_path / package).mkdir()
+        (tmp_path / package / "__init__.py").write_text("raise SystemExit('the other clone')")
+    with pytest.raises(BenchmarkFailed, match="the other clone"):
+        list(baseline.measure(Effort(tiny=True, repeats=1, baseline=str(tmp_path))))
 
 
 def test_the_peer_gets_the_same_room():
@@ -117,6 +126,7 @@ def test_a_change_is_told_from_the_spread(samples, expected):
     [
         ("modles", "Did you mean 'models'?"),
         ("--output other.json", "other.json exists"),
+        ("baseline --baseline .", "no clone"),
         ("compare other.json", "two files"),
         ("compare other.json other.json", "no record"),
         ("compare none.json other.json", "none.json"),
