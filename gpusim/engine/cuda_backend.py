@@ -1,4 +1,7 @@
-"""The `cuda` backend: the kernels through CuPy, one thread block a slot."""
+"""The `cuda` backend: the kernels through CuPy, one thread block a slot.
+
+The argument `lanes` is the number of threads in a block. It keeps the name that was released.
+"""
 
 import logging
 import time
@@ -49,8 +52,8 @@ _log = logging.getLogger("gpusim")
 
 
 def block_size(people: int) -> int:
-    """About a lane for every two people, since half have left halfway through."""
-    return next((lanes for lanes in BLOCK_SIZES if people < 3 * lanes), BLOCK_SIZES[-1])
+    """About a thread for every two people, since half have left halfway through."""
+    return next((size for size in BLOCK_SIZES if people < 3 * size), BLOCK_SIZES[-1])
 
 
 def resident_blocks(properties: dict[str, Any], lanes: int) -> int:
