@@ -8,7 +8,7 @@ import numpy as np
 from gpusim.results.reader import Results
 
 MOST_REPLICAS = 200  # the first so many unfinished ones stand for all
-MOST_PLACES = 3
+MOST_LAYERS, MOST_PLACES = 5, 3
 NEAR = 3.0  # metres; people this near a door, or each other, are in one place
 LONG_SILENCE = 60.0  # seconds without anyone leaving, after which more time is unlikely to help
 
@@ -54,7 +54,34 @@ def places_left_inside(results: Results) -> list[Place]:
 
 
 def whereabouts(results: Results) -> str:
-    """A sentence with each place, the door beside it and its people. Empty if none is known."""
+    """How many people are left inside, on which floors, and where most stand. Empty if unknown."""
+    return f"{_by_layer(results)} {_by_place(results)}".strip()
+
+
+def _by_layer(results: Results) -> str:
+    if not (rows := _unfinished_rows(results)) or not results.has_dataset("left_inside/on_layer"):
+        return ""
+    counts = results.read("left_inside/on_layer", slice(rows[-1] + 1))[rows]
+    # Replicas that were carried over from a file without the dataset have NaN.
+    if not len(counts := counts[counts.sum(axis=1) > 0]):
+        return ""
+    mean, names = counts.mean(axis=0), results.read("grid/layer_names")
+    fullest = np.argsort(-mean, kind="stable")[: np.count_nonzero(mean)]
+    parts = [f"{_people(mean[layer])} on '{names[layer]}'" for layer in fullest[:MOST_LAYERS]]
+    if len(others := fullest[MOST_LAYERS:]):
+        parts.append(f"{_people(mean[others].sum())} elsewhere")
+    where = ", ".join(parts) if len(parts) > 1 else f"all on '{names[fullest[0]]}'"
+    average = f", on average over {len(counts)} unfinished replicas" * (len(counts) > 1)
+    inside = f"{_people(mean.sum())} of {len(results.group_index):,}"
+    return f"People left inside{average}: {inside} ({where})."
+
+
+def _people(mean: float) -> str:
+    """A floor that holds someone only now and then does not read as empty."""
+    return f"{mean:.2g}" if mean < 10 else f"{mean:,.0f}"
+
+
+def _by_place(results: Results) -> str:
     parts = []
     for place in places_left_inside(results):
         door = f", by '{place.door}'" if place.door else ""
@@ -65,8 +92,7 @@ def whereabouts(results: Results) -> str:
         )
     if not parts:
         return ""
-    first = f" in the first {MOST_REPLICAS} of them" * (results.unfinished > MOST_REPLICAS)
-    return f"Most of those left inside{first} are {'; '.join(parts)}."
+    return f"The fullest {'places are' if parts[1:] else 'place is'} {'; '.join(parts)}."
 
 
 def remedy_for_unfinished(results: Results) -> str:

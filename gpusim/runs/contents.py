@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from gpusim.base.constants import CELL_SIZE
 from gpusim.results.layout import Dataset, escape
 from gpusim.results.quantities import QUANTITIES, quantity_dataset
-from gpusim.runs import areas, jams, whereabouts
+from gpusim.runs import areas, jams
 from gpusim.runs.tally import Tally
 from gpusim.runs.timings import Steps, egress_counts
 from gpusim.scenario.attributes import personal_attributes
@@ -83,7 +83,14 @@ def _people(simulation: Simulation, batch: Batch, timings: Mapping[str, Steps]) 
 
 
 def _left_inside(simulation: Simulation, batch: Batch, timings: Mapping[str, Steps]) -> Datasets:
-    return whereabouts.left_inside(batch)
+    """A run of a set duration is meant to end with people inside. Not every model has places."""
+    if not simulation.scenario.duration:
+        people = batch.rows["layer_left_inside"].astype(np.float32)
+        people[~people.any(axis=1)] = np.nan  # as the places are, in a finished replica
+        yield Dataset("left_inside/on_layer", people, "1")
+    for name, units in ("people", "1"), ("layer", "1"), ("position", "m"):
+        if (rows := batch.rows.get(f"left_inside_{name}")) is not None:
+            yield Dataset(f"left_inside/{name}", rows, units)
 
 
 def _statistics(simulation: Simulation, tally: Tally) -> Datasets:
@@ -145,7 +152,11 @@ def figures(simulation: Simulation, batch: Batch) -> Datasets:
 
 
 def replica_rows(simulation: Simulation, batch: Batch, timings: Mapping[str, Steps]) -> Datasets:
-    """All of a batch's datasets that have one row a replica."""
+    """All of a batch's datasets that have one row a replica.
+
+    A batch from an earlier release's journal lacks the rows that were added since, so a function
+    that needs such a row must yield nothing without it.
+    """
     for rows_of in FOR_EACH_BATCH:
         yield from rows_of(simulation, batch, timings)
     yield from figures(simulation, batch)

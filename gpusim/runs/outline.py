@@ -28,15 +28,7 @@ class Outline:
         self._shortest = simulation.trimmed(blank).totals
 
     def datasets(self, batch: Batch) -> Iterator[Dataset]:
-        """The batch's datasets with a row for each replica.
-
-        A batch from an earlier release's journal lacks the rows that were added since, so a
-        function in `contents` that needs such a row must yield nothing without it.
-        """
-        timings = self._stopwatch.read(batch)
-        for rows_of in contents.FOR_EACH_BATCH:
-            yield from rows_of(self._simulation, batch, timings)
-        yield from contents.figures(self._simulation, batch)
+        return contents.replica_rows(self._simulation, batch, self._stopwatch.read(batch))
 
     def missing_totals(self, totals: Totals) -> list[str]:
         """The names of this gpusim's totals that are absent there, or have another shape."""

@@ -70,12 +70,30 @@ def test_trapped_people_are_placed_and_need_no_more_time(told):
 def test_a_sweep_tells_of_its_first_unfinished_points(told):
     words = "-m", "max_time=70,3,4,5,6"
     for text in told(two_rooms(opens_at=10), *words, output="sweep"):
-        assert re.findall(rf"Point (\d): Most of those left inside are {place(6)}", text) == [
-            *"123"
-        ]
+        points = re.findall(
+            rf"Point (\d): People left inside[^.]*\. The full\w+ \w+ is {place(6)}", text
+        )
+        assert points == [*"123"]
         assert "left_inside of sweep.csv tells this for all 4 points" in text
     column = gpusim.load_sweep("sweep")["left_inside"]
     assert column[0] == "" and column[4].endswith("Raise max_time.")
+
+
+def test_everyone_left_inside_is_counted_by_floor_and_not_only_the_fullest_places(told):
+    floors = {f"f{n}": {"walkable": [0, 0, 12, 4]} for n in range(7)}
+    scenario = {
+        "floors": floors,
+        "exits": {f"{name}_out": {"floor": name, "area": [0, 0, 0.4, 0.8]} for name in floors},
+        "groups": {
+            name: {"floor": name, "count": 3 * n + 1, "reaction_time": 99 * (n > 0)}
+            for n, name in enumerate(floors)
+        },
+    }
+    for text in told(scenario, "max_time=40"):
+        assert (
+            "People left inside, on average over 3 unfinished replicas: 69 of 70 (19 on 'f6', "
+            "16 on 'f5', 13 on 'f4', 10 on 'f3', 7 on 'f2', 4 elsewhere). The fullest places are"
+        ) in text
 
 
 def test_nothing_is_told_when_everyone_is_out(told):
