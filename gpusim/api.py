@@ -147,7 +147,10 @@ def run(
     stored = None if overwrite else find_stored(job, path)
     # A finished file needs no backend, but a misspelt one is still pointed out.
     if stored and is_finished(job, stored) and backend in ("auto", *BACKENDS):
-        _log.info("%s is already complete. Nothing is simulated.", path)
+        # Of another build's file, `find_stored` has recomputed some replicas as a check.
+        is_own = stored.rules_digest == job.rules_digest
+        outcome = "Nothing is simulated." if is_own else "It is left as it is."
+        _log.info("%s is already complete. %s", path, outcome)
         tidy_up(job, stored)
         report(len(stored.replicas), len(stored.replicas))
     else:

@@ -3,7 +3,7 @@
 import json
 import logging
 import re
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import h5py
 import numpy as np
@@ -121,6 +121,17 @@ def test_a_finished_file_is_rechecked_on_the_backend_asked_for_and_left_alone(pa
     simulated.clear()
     run(path, backend="numpy")
     assert (simulated, files(path.parent)) == (list(range(12)), before)
+
+
+@pytest.mark.parametrize("build", [nullcontext, other_text])
+def test_a_finished_run_says_that_nothing_is_simulated_only_if_so(path, build, simulated, caplog):
+    with build():
+        run(path)
+    simulated.clear()
+    with caplog.at_level("INFO", "gpusim"):
+        run(path)
+    assert "is already complete" in caplog.text
+    assert ("Nothing is simulated" in caplog.text) == (not simulated) == (build is nullcontext)
 
 
 @pytest.mark.parametrize("kind", ["finished", "shorter", "interrupted"])
