@@ -16,7 +16,7 @@ from gpusim.base.errors import InputError, suggest
 from gpusim.base.inputs import note_result, noting_inputs
 from gpusim.results.layout import SWEEP_CSV, SWEEP_FILE
 from gpusim.results.reader import Results, load
-from gpusim.results.tables import AREA_TABLES, TABLES, Blocks, Tables
+from gpusim.results.tables import AREA_TABLES, TABLES, Blocks, Tables, unmeasured_tables
 from gpusim.studies.sweep_files import load_sweep
 from gpusim.trajectories.choosing import (
     Stored,
@@ -139,11 +139,9 @@ def _table_files(runs: list[Run], names: list[str], replica: int | str | None) -
         if replica is not None:
             rows = rows[choose_replica(results, replica) - first :][:1]
         tables.append((keys, Tables(results, first, rows)))
-    remedies = {}
-    if not any(results.has("jam_area") for _, results in runs):
-        remedies["jam_curve"] = "Run with criticality=true."
-    if not any(results.area_names for _, results in runs):
-        remedies |= dict.fromkeys(AREA_TABLES, "Give the scenario `areas`.")
+    # A table is left out only if no point of a sweep has it.
+    lacking = [unmeasured_tables(results) for _, results in runs]
+    remedies = {name: lacking[0][name] for name in set(_TABLES).intersection(*lacking)}
     for name in names if len(names) < len(_TABLES) else ():
         if name in remedies:
             raise InputError(f"tables: {name} was not measured. {remedies[name]}")

@@ -59,7 +59,7 @@ def print_summary(
     for warning in duration_warnings(results):
         console.print(warning, style="yellow")
     _print_times(results, console)
-    print_measures(results, console, names=always_shown(results), references={})
+    _print_measures(results, console, always_shown(results), {})
     if area_measures(results):
         rows, note = area_table(results)
         print_table(console, area_header(results), rows)
@@ -98,7 +98,14 @@ def print_summary(
 def print_measures(
     results: Results, console: Console, *, names: Sequence[str], references: Mapping[str, Any]
 ) -> None:
-    """What would be this run's further columns in a sweep."""
+    """What would be this run's further columns in a sweep, less those that the summary shows."""
+    shown = always_shown(results)
+    _print_measures(results, console, [name for name in names if name not in shown], references)
+
+
+def _print_measures(
+    results: Results, console: Console, names: Sequence[str], references: Mapping[str, Any]
+) -> None:
     rows = []
     for name in filter(results.has, names):
         estimate, title = results.estimate(name), titled(name, units_of(name))

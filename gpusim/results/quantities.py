@@ -1,7 +1,11 @@
-"""Every quantity that a result can hold. To add one, add its record here and compute it in runs/.
+"""Every quantity that a result can hold. To add one, add its record here.
 
 The reader, the terminal, the report, the export, sweeps and studies all read these records. A
-result has a quantity if it has the quantity's dataset.
+result has a quantity if it has the quantity's dataset. The values come in one of three ways:
+
+- from a dataset that is stored already, through `of_rows`, so that earlier files have them too;
+- from a row that a rule declares and writes, which `row` names;
+- from a function in runs/ that yields `quantity_dataset(...)`, if they need converting.
 """
 
 from collections.abc import Callable, Mapping
@@ -55,6 +59,7 @@ class Quantity:
     dataset: str  # [replica], or [replica, part]
     of: Parts | None = None
     needs: Switch | None = None
+    row: str = ""  # the rules' row that is stored as the dataset, just as it is
 
     # A time is a whole step at which something happened. It has percentiles, which rank an
     # unfinished replica last. Any other quantity is a measure, and has a mean.
@@ -182,6 +187,7 @@ QUANTITIES = [
         label="route changes",
         unit="1",
         dataset="route_changes",
+        row="route_changes",
         description="changes of route, of all people together",
     ),
     # One for each door or exit.

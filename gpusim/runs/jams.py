@@ -11,7 +11,7 @@ import numpy as np
 
 from gpusim.base.constants import CELL_SIZE
 from gpusim.results.layout import Dataset, escape
-from gpusim.results.quantities import quantity_dataset
+from gpusim.results.quantities import QUANTITIES, quantity_dataset
 from gpusim.rules.measure.criticality import PRESENCE_UNIT, TILE_SIDE, tiles_of
 from gpusim.runs.tally import Tally
 from gpusim.simulation.batch import Batch
@@ -57,8 +57,10 @@ def _distinct(names: list[str]) -> list[str]:
 def figures(simulation: Simulation, batch: Batch) -> Iterator[Dataset]:
     """Those that the model has counted."""
     rows = batch.rows
-    if "route_changes" in rows:
-        yield quantity_dataset("route_changes", rows["route_changes"])
+    for one in QUANTITIES:
+        # A rule that is switched off declares an empty row.
+        if one.row in rows and rows[one.row].size:
+            yield quantity_dataset(one.dataset, rows[one.row])
     if "door_count" in rows:
         passages = rows["door_count"]
         span = (rows["door_last_step"] - rows["door_first_step"]) * simulation.step_seconds

@@ -33,7 +33,6 @@ from gpusim.results.quantities import (
     last_and_first,
     quantity_dataset,
 )
-from gpusim.results.tables import unmeasured_tables
 from gpusim.runs import jams
 from gpusim.runs.in_memory import MemoryResults
 from gpusim.runs.timings import Stopwatch
@@ -198,6 +197,22 @@ def test_a_sweep_takes_new_records_as_columns(add, tmp_path, capsys):
     assert right.text(4) in capsys.readouterr().out.replace("+/-", "±")
 
 
+def test_a_measure_that_is_always_shown_is_shown_once(add, tmp_path, capsys):
+    add()
+    words = f"scenario={STORED / 'office.yaml'}", "replicas=2", "backend=numpy"
+    main([*words, "columns=[largest_dose,steps]", f"output={tmp_path / 'run.h5'}"])
+    assert re.findall(r"largest_dose|steps", capsys.readouterr().out) == ["largest_dose", "steps"]
+
+
+def test_a_row_of_the_rules_is_stored_by_its_record_alone(add, tmp_path):
+    each = {"label": "", "unit": "1", "of": PEOPLE}
+    QUANTITIES.append(Quantity(name="step", dataset="step_out", row="exit_step", **each))
+    QUANTITIES.append(Quantity(name="off", dataset="switched_off", row="jam_time", **each))
+    results = run(tmp_path / "run.h5", HALL, criticality=False)
+    assert_array_equal(results.read("step_out"), results.exit_time)  # a step is a second
+    assert not results.has_dataset("switched_off")
+
+
 def test_a_quantity_that_was_not_measured_has_its_remedy(add, tmp_path):
     earlier = run(tmp_path / "earlier.h5", HALL, criticality=True)
     add()
@@ -247,11 +262,9 @@ def test_a_file_without_doors_jams_areas_and_maps_is_shown_whole(tmp_path, page,
         assert not re.search(r"in jam|jams|Jams|density,|criticality=false|\[Maps\]", text)
     assert ("on a grid" in report) == (not more)
     tables = exported(results, tmp_path / "tables")
-    empty = {"doors", "door_replicas", "jam_curve", "areas", "area_replicas"}
-    assert set(unmeasured_tables(results)) == empty
-    assert {name for name in tables if tables[name]} == {
-        *("summary", "measures", "egress", "exits", "replicas", "people")
-    }
+    assert set(tables) == {"summary", "measures", "egress", "exits", "replicas", "people"}
+    with pytest.raises(gpusim.InputError, match=r"doors was not measured. This run's model"):
+        gpusim.export(results, tmp_path / "doors.csv", tables="doors")
 
 
 def test_reading_a_result_imports_nothing_that_simulates():
@@ -262,6 +275,7 @@ for name in results.quantities:
     results.statistics(name)
 for name in results.measures:
     results.estimate(name)
+results.config["model"]
 results.exceedance(30), results.people["speed"], results.lines["hall"], results.exit_time
 print(*{{name.split(".")[1] for name in sys.modules if name.startswith("gpusim.")}})
 """
