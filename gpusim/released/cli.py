@@ -6,10 +6,10 @@ RENAMED: dict[str, dict[str, str]] = {
         "run_sweep": "gpusim.cli.sweep.running:run_sweep",
     },
     "gpusim.cli.sweep.jobs": {"Job": "gpusim.cli.sweep.jobs:SweepJob"},
-    "gpusim.cli.sweep.sweep_folder": {
-        "POINTS_FILE": "gpusim.studies.sweep_record:POINTS_FILE",
-        "record": "gpusim.studies.sweep_record:record",
-        "clear": "gpusim.studies.sweep_points:clear",
-        "holds_work": "gpusim.studies.sweep_points:holds_work",
+    "gpusim.cli.sweep.entering": {
+        "POINTS_FILE": "gpusim.studies.sweep_folder.record:POINTS_FILE",
+        "record": "gpusim.studies.sweep_folder.record:record",
+        "clear": "gpusim.studies.sweep_folder.points:clear",
+        "holds_work": "gpusim.studies.sweep_folder.points:holds_work",
     },
 }

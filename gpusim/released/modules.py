@@ -10,7 +10,7 @@ MOVED = {
     "gpusim.cli.overrides": "gpusim.cli.hydra.overrides",
     "gpusim.cli.planning": "gpusim.cli.sweep.planning",
     "gpusim.cli.queueing": "gpusim.cli.sweep.queueing",
-    "gpusim.cli.sweep_folder": "gpusim.cli.sweep.sweep_folder",
+    "gpusim.cli.sweep_folder": "gpusim.cli.sweep.entering",
     "gpusim.csv_text": "gpusim.base.csv_text",
     "gpusim.engine.batch": "gpusim.simulation.batch",
     "gpusim.engine.simulation": "gpusim.simulation.preparing",

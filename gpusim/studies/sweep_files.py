@@ -17,7 +17,7 @@ from gpusim.results.layout import FORMAT_VERSION, SWEEP_CSV, SWEEP_FILE, Dataset
 from gpusim.results.reader import open_study, read_dataset
 from gpusim.runs.hdf5 import OutputFile
 from gpusim.studies.sweep import Sweep
-from gpusim.studies.sweep_record import POINTS_FILE
+from gpusim.studies.sweep_folder.record import POINTS_FILE
 
 
 def store_sweep(sweep: Sweep, folder: Path, *, overwrite: bool = False) -> None:

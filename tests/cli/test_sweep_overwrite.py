@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import gpusim
-from gpusim.studies import sweep_succession
+from gpusim.studies.sweep_folder import succession
 from tests.cli.sweep_support import figures, interrupt_at, is_untouched, snapshot, watch_runs
 
 COUNT = "scenario.groups.staff.count"
@@ -79,7 +79,7 @@ def test_a_stop_while_the_sweeps_change_places_leaves_a_whole_one(
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(sweep_succession, step, stop)
+        patch.setattr(succession, step, stop)
         assert sweep(NEW).status == 130
     assert stored_mu() == [0.2, 0.7]
     calls = watch_runs(monkeypatch)

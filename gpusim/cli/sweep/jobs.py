@@ -26,7 +26,7 @@ from gpusim.cli.settings import Settings
 from gpusim.runs.journal import Journal
 from gpusim.runs.precision import StoppingRule
 from gpusim.runs.stored import StoredRun
-from gpusim.studies.sweep_points import NOTE_FILE
+from gpusim.studies.sweep_folder.points import NOTE_FILE
 
 if TYPE_CHECKING:
     from gpusim.results.reader import Results

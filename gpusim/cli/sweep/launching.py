@@ -22,7 +22,7 @@ from gpusim.cli.hydra.overrides import quote
 from gpusim.cli.messages import printable
 from gpusim.cli.sweep.jobs import SweepJob, run_launched
 from gpusim.engine.cores import permitted_cores
-from gpusim.studies.sweep_points import HYDRA_RECORDS
+from gpusim.studies.sweep_folder.points import HYDRA_RECORDS
 
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 

@@ -22,8 +22,8 @@ from gpusim.results.exceedance import check_aset
 from gpusim.runs.identity import rules_code
 from gpusim.runs.precision import StoppingRule
 from gpusim.scenario import scenario_to_mapping
-from gpusim.studies.sweep_points import REQUESTS
-from gpusim.studies.sweep_record import RULES, own_seed
+from gpusim.studies.sweep_folder.points import ALL_REQUESTS
+from gpusim.studies.sweep_folder.record import RULES, own_seed
 
 MAX_JOBS = 100_000
 # Besides the scenario and the model, what must be the same for a sweep to carry on.
@@ -95,7 +95,7 @@ def _define(point: PlannedPoint, number: int, scenarios: dict[str, Any]) -> None
     point.definition = {"scenario": scenarios[key][1], "model": resolved.model}
     point.definition |= {name: getattr(settings, name) for name in _DEFINING}
     point.definition[RULES] = _code_digest(resolved.model["name"])
-    point.asked = {name: getattr(settings, name) for name in (*REQUESTS, "scenario", "parts")}
+    point.asked = {name: getattr(settings, name) for name in ALL_REQUESTS}
     point.asked |= point.job.request
     if not settings.paired:
         point.job = point.job.changed(seed=own_seed(settings.seed, number))

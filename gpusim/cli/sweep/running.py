@@ -19,17 +19,17 @@ from gpusim.cli.hydra.interpolation import escape
 from gpusim.cli.hydra.overrides import quote
 from gpusim.cli.messages import Status, how_to_carry_on, say
 from gpusim.cli.reporting import row_references, warn_of_missing_columns
+from gpusim.cli.sweep.entering import enter
 from gpusim.cli.sweep.jobs import SweepJob
 from gpusim.cli.sweep.launching import launch
 from gpusim.cli.sweep.planning import PlannedPoint, plan_sweep
 from gpusim.cli.sweep.queueing import await_earlier_jobs
-from gpusim.cli.sweep.sweep_folder import enter
 from gpusim.report.studies import print_sweep
 from gpusim.results.layout import SWEEP_CSV, SWEEP_FILE
 from gpusim.studies.sweep import SweepPoint, tabulate
-from gpusim.studies.sweep_folder import SweepFolder
-from gpusim.studies.sweep_points import holds_work, remove_parts
-from gpusim.studies.sweep_succession import COMMAND_FILE
+from gpusim.studies.sweep_folder.folder import SweepFolder
+from gpusim.studies.sweep_folder.points import holds_work, remove_parts
+from gpusim.studies.sweep_folder.succession import COMMAND_FILE
 
 _STATUSES = {"unfinished": Status.UNFINISHED, "bad": Status.BAD_INPUT, "failed": Status.FAILED}
 _log = logging.getLogger(__name__)

@@ -21,9 +21,16 @@ from gpusim.results.layout import SWEEP_CSV, SWEEP_FILE
 from gpusim.results.reader import load
 from gpusim.studies.sweep import Sweep
 from gpusim.studies.sweep_files import load_sweep, store_sweep, stored_table
-from gpusim.studies.sweep_matching import allot
-from gpusim.studies.sweep_points import RESULT_FILE, PointFolders, files_of, remove_points
-from gpusim.studies.sweep_record import ASKED, POINTS_FILE, Record, is_inside, read_record, record
+from gpusim.studies.sweep_folder.matching import allot
+from gpusim.studies.sweep_folder.points import RESULT_FILE, PointFolders, files_of, remove_points
+from gpusim.studies.sweep_folder.record import (
+    ASKED,
+    POINTS_FILE,
+    Record,
+    is_inside,
+    read_record,
+    record,
+)
 
 SUCCESSOR = ".successor"
 COMMAND_FILE = "multirun.yaml"
@@ -31,7 +38,7 @@ _PLACE = f"{ASKED}folder"  # where a point of a complete successor is to go
 
 
 def may_succeed(table: Sweep, folder: Path) -> bool:
-    """Whether it has every point, but for those that are just as impossible in the earlier one."""
+    """Whether every point has results, except those that the earlier sweep also found bad."""
     earlier = stored_table(folder)
     return _gaps(table) <= {gap for gap in (_gaps(earlier) if earlier else ()) if gap[0] == "bad"}
 

@@ -1,20 +1,14 @@
-"""A sweep's folder: where each point of a command runs, and what becomes of the stored sweep."""
+"""Gives each point of a command a folder and a seed, or says why the command may not run here."""
 
-import logging
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from gpusim.base.destination import check_ours
 from gpusim.base.errors import InputError
 from gpusim.results.layout import SWEEP_FILE
-from gpusim.studies import sweep_succession as succession
-from gpusim.studies.sweep import Sweep
-from gpusim.studies.sweep_files import check_table, store_sweep, stored_table
-from gpusim.studies.sweep_matching import allot, match, nearest_difference
-from gpusim.studies.sweep_points import PointFolders, StoredPoint, clear, holds_work
-from gpusim.studies.sweep_record import (
+from gpusim.studies.sweep_folder.matching import allot, match, nearest_difference
+from gpusim.studies.sweep_folder.points import PointFolders, StoredPoint, clear
+from gpusim.studies.sweep_folder.record import (
     ASKED,
     POINTS_FILE,
     RULES,
@@ -23,10 +17,8 @@ from gpusim.studies.sweep_record import (
     read_record,
     record,
 )
-from gpusim.studies.sweep_succession import SUCCESSOR
 
 _REMEDY = "Name another folder, or add overwrite=true to start afresh."
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,56 +45,6 @@ class Placing:
             record(self.folder, points)
 
 
-class SweepFolder:
-    """Use it only while holding the lock of the folder's table."""
-
-    def __init__(self, folder: Path, points: Sequence[AskedPoint], *, overwrite: bool) -> None:
-        """Raises InputError, before any point is changed, if the command may not run here."""
-        self.folder, self._points, self._overwrite = folder, points, overwrite
-        check_table(folder, overwrite=overwrite)
-        check_ours(folder / POINTS_FILE)
-        was_taking_over = succession.take_over(folder, overwrite=overwrite)
-        placing = None
-        if not overwrite:
-            placing = carry_on(folder, points)
-        elif was_taking_over or not is_finished(folder):
-            # A requeued job still says overwrite=true, and must not lose its own work to that.
-            with suppress(InputError):
-                placing = carry_on(folder, points, afresh=True)
-        self.placing = placing or _begin_successor(folder / SUCCESSOR, points)
-        self.placing.write()
-        if placing and holds_work(folder / SUCCESSOR):
-            message = "%s holds part of another sweep, which a command with overwrite=true began."
-            _log.info(message, folder / SUCCESSOR)
-
-    @property
-    def is_successor(self) -> bool:
-        return self.placing.folder != self.folder
-
-    def store(self, table: Sweep) -> bool:
-        """Returns whether the table became the folder's. An incomplete successor's does not."""
-        if not self.is_successor:
-            store_sweep(table, self.folder, overwrite=self._overwrite)
-        elif succession.may_succeed(table, self.folder):
-            wanted = [point.name for point in self._points]
-            succession.declare_complete(self.folder, table, self.placing.names, wanted)
-            succession.take_over(self.folder, overwrite=True)
-        else:
-            return False
-        return True
-
-    def tidy_up(self) -> None:
-        """A successor that could not start leaves nothing behind."""
-        if self.is_successor and not holds_work(self.placing.folder):
-            succession.discard_successor(self.folder)
-
-
-def is_finished(folder: Path) -> bool:
-    """Whether the folder has a table, in which no point waits to be tried again."""
-    table = stored_table(folder)
-    return table is not None and "failed" not in table["status"].tolist()
-
-
 def carry_on(folder: Path, points: Sequence[AskedPoint], *, afresh: bool = False) -> Placing:
     """Raises InputError unless the command has every point that is begun in the folder.
 
@@ -119,13 +61,15 @@ def carry_on(folder: Path, points: Sequence[AskedPoint], *, afresh: bool = False
     kept = {point.name for point in found.values()}
     if left_out := [point for point in folders.begun if point.name not in kept]:
         raise _refusal(folder, left_out, points, found)
-    # Finished points are not opened again, and must not share a table with other rules' results.
+    # New results must not join a table of results that other rules gave. So the stored points are
+    # checked, unless the command has nothing to run.
     runs_nothing = all(
         _is_as_asked(found.get(row), point.entry) for row, point in enumerate(points) if point.entry
     )
-    for row, point in () if runs_nothing else found.items():
-        if fault := _fault(point, points[row].entry, even_damage=afresh):
-            raise InputError(f"output: {fault} {_REMEDY}")
+    if not runs_nothing:
+        for row, point in found.items():
+            if fault := _fault(point, points[row].entry, even_damage=afresh):
+                raise InputError(f"output: {fault} {_REMEDY}")
     return _placing(folder, points, folders, found)
 
 
@@ -135,8 +79,8 @@ def _is_as_asked(point: StoredPoint | None, asked: Entry) -> bool:
     return all(point.entry.get(key) == asked[key] for key in (RULES, f"{ASKED}precision"))
 
 
-def _begin_successor(folder: Path, points: Sequence[AskedPoint]) -> Placing:
-    """Of an earlier attempt, it takes over what fits, and keeps the rest until it is complete."""
+def begin_successor(folder: Path, points: Sequence[AskedPoint]) -> Placing:
+    """Reuses the points of an earlier attempt that fit. The others stay until it is complete."""
     folders = PointFolders(folder, read_record(folder) or {})
     found = match(folders.begun, [point.entry for point in points], afresh=True)
     sound = {
@@ -148,13 +92,16 @@ def _begin_successor(folder: Path, points: Sequence[AskedPoint]) -> Placing:
 
 
 def _fault(point: StoredPoint, asked: Entry, *, even_damage: bool) -> str:
-    """A damaged file is left to its own job, which fails only that point."""
+    """Why the point cannot be carried on, or nothing.
+
+    Without `even_damage`, a damaged file is left to its own job, which fails only that point.
+    """
     # The command may run on a node that lacks the GPU of its jobs.
     backend = "numpy" if asked[f"{ASKED}backend"] == '"numpy"' else "auto"
     try:
         return point.why_not_continued(backend)
     except InputError as error:
-        return str(error) * even_damage
+        return str(error) if even_damage else ""
 
 
 def _placing(
@@ -191,9 +138,9 @@ def _refusal(
             f"output: point {name} has results in '{folder}', but is bad now: {error}"
         )
     difference = nearest_difference(left_out[0], [point.entry for point in points], found)
-    more = f" and {len(left_out) - 1:,} more" * (len(left_out) > 1)
+    more = f" and {len(left_out) - 1:,} more" if len(left_out) > 1 else ""
     return InputError(
         f"output: '{folder}' holds another sweep: in its folder {name}, {difference}. The command "
         f"leaves out that point{more}, so nothing was changed. To add values, list the old ones "
-        f"too; to drop a point, move its folder away. Or {_REMEDY[0].lower()}{_REMEDY[1:]}"
+        f"too; to drop a point, move its folder away. Or {_REMEDY.lower()}"
     )

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from gpusim.base.errors import InputError
 from gpusim.cli.sweep.planning import PlannedPoint
-from gpusim.studies.sweep_folder import AskedPoint, SweepFolder, carry_on, is_finished
-from gpusim.studies.sweep_record import SEED_NUMBER, Record, entry_of, own_seed
+from gpusim.studies.sweep_folder.folder import SweepFolder, is_finished
+from gpusim.studies.sweep_folder.placing import AskedPoint, carry_on
+from gpusim.studies.sweep_folder.record import SEED_NUMBER, Record, entry_of, own_seed
 
 _log = logging.getLogger(__name__)
 

@@ -14,14 +14,16 @@ from gpusim.base.lock import lock_path
 from gpusim.runs.journal import Journal
 from gpusim.runs.rechecking import why_not_continued
 from gpusim.runs.stored import StoredRun
-from gpusim.studies.sweep_record import Entry, Record, describes, entry_of, read_record
+from gpusim.studies.sweep_folder.record import Entry, Record, describes, entry_of, read_record
 
 RESULT_FILE = "results.h5"
 NOTE_FILE = "job.json"
 # overrides.yaml is known as gpusim's only beside config.yaml, so it is removed first.
 HYDRA_RECORDS = "overrides.yaml", "hydra.yaml", "config.yaml"
-# What may be asked anew of a point, with those first that change its file.
-REQUESTS = "replicas", "precision", "aset", "backend", "threads", "batch_size", "description"
+# The keys that may change while a point stays the same point. The first three change its file.
+RESULT_REQUESTS = "replicas", "precision", "aset"
+REQUESTS = *RESULT_REQUESTS, "backend", "threads", "batch_size", "description"
+ALL_REQUESTS = *REQUESTS, "scenario", "parts"  # `scenario` is only the file's name here
 _WORK = RESULT_FILE, Journal(Path(RESULT_FILE)).path.name
 
 

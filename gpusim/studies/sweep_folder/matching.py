@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from itertools import count
 
-from gpusim.studies.sweep_points import REQUESTS, StoredPoint
-from gpusim.studies.sweep_record import ASKED, SEED_NUMBER, Entry, definition_in, differences
+from gpusim.studies.sweep_folder.points import ALL_REQUESTS, RESULT_REQUESTS, StoredPoint
+from gpusim.studies.sweep_folder.record import ASKED, SEED_NUMBER, Entry, definition_in, differences
 
 
 def match(
@@ -29,7 +29,7 @@ def match(
     found: dict[int, StoredPoint] = {}
     # In a sweep over `replicas` or `aset`, several points have one definition. So those that are
     # asked for the same are paired first, and the longest runs go to the rows that ask for most.
-    for requests in (*REQUESTS, "scenario", "parts"), REQUESTS[:4], REQUESTS[:3], ():
+    for requests in ALL_REQUESTS, (*RESULT_REQUESTS, "backend"), RESULT_REQUESTS, ():
         keys = [ASKED + name for name in requests]
         alike = defaultdict(list)
         for point in left:
@@ -64,7 +64,7 @@ def allot(
     numbers = map(str, count())
     for row, name in enumerate(wanted):
         if row not in names:
-            others = numbers if name.isdecimal() else map(f"{name}-".__add__, map(str, count(2)))
+            others = numbers if name.isdecimal() else (f"{name}-{n}" for n in count(2))
             names[row] = next(one for one in others if one not in taken and is_free(one))
             taken.add(names[row])
     return [names[row] for row in range(len(wanted))]
@@ -78,7 +78,7 @@ def nearest_difference(point: StoredPoint, asked: Sequence[Entry], matched: Coll
     nearest = asked[min(rows, key=lambda row: len(stored ^ definition_in(asked[row])))]
     if found := differences(point.entry, nearest):
         return found
-    for key in (*REQUESTS, "scenario", "parts"):
+    for key in ALL_REQUESTS:
         old = str(point.replicas) if key == "replicas" else point.entry.get(ASKED + key)
         if old not in (None, "0", new := nearest[ASKED + key]):
             return f"{key} is {old} there, {new} here"
