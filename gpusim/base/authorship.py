@@ -119,6 +119,8 @@ def _table(head: bytes) -> str | None:
 
 def _companion(path: Path, head: bytes) -> str | None:
     """Files that look like anybody's are known by their name, or by the file beside them."""
+    if path.name == ".sweep.json" and re.search(rb'"points"\s*:\s*\{', head):
+        return "record"  # which an editor or a formatter has laid out anew
     if path.suffix == ".wkt" and re.fullmatch(rb"POLYGON \(\([-+\de., ()]*\s*", head):
         if re.match(r"replica_\d+_", path.name):
             return "trajectories"

@@ -1,5 +1,6 @@
 """A sweep gains values, and runs only the points that it lacks."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -38,6 +39,28 @@ def test_only_new_points_run_and_the_table_is_a_fresh_sweeps(sweep, monkeypatch,
     assert len(calls) == runs and is_untouched(before)
     sweep(f"{then} output=fresh")
     assert figures("out") == figures("fresh")
+
+
+@pytest.mark.parametrize(
+    ("key", "first", "then"),
+    [
+        ("model.mu", "0.3,0.5", "range(0.1,0.55,0.1)"),
+        ("scenario.exits.main.area.1", "range(0.1,0.35,0.1)", "0.1,0.2,0.3,0.4"),
+    ],
+)
+def test_a_range_that_rounds_otherwise_has_the_stored_points(sweep, key, first, then):
+    sweep(f"{key}={first}")
+    before = snapshot(*Path("out").glob("[0-9]"))
+    outcome = sweep(f"{key}={then}")
+    assert outcome.status == 0 and is_untouched(before), outcome.err
+    assert "leaves out" in sweep(f"{key}=0.1,0.2,0.3000001,0.4,0.5").err
+
+
+def test_a_record_that_an_editor_has_laid_out_anew_is_carried_on(sweep):
+    sweep("model.mu=0")
+    record = Path("out/.sweep.json")
+    record.write_text(json.dumps(json.loads(record.read_text()), indent=2, sort_keys=True))
+    assert "1 of 2 points were finished" in sweep("model.mu=0,0.5").err
 
 
 def test_a_half_done_point_carries_on_in_its_new_row(sweep, cli, monkeypatch):

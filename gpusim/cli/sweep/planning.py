@@ -17,6 +17,7 @@ from gpusim.cli.point import resolve_point
 from gpusim.cli.reporting import check_requests
 from gpusim.cli.settings import Settings
 from gpusim.cli.sweep.jobs import SweepJob
+from gpusim.cli.sweep.rounding import with_stored_numbers
 from gpusim.engine.selection import BACKENDS
 from gpusim.results.exceedance import check_aset
 from gpusim.runs.identity import rules_code
@@ -54,6 +55,8 @@ class PlannedPoint:
 def plan_sweep(hydra: Hydra, config: DictConfig, folder: Path) -> list[PlannedPoint]:
     """Writes nothing. Raises InputError only for what makes the whole command unusable."""
     lines = combinations(hydra, config, most=MAX_JOBS)
+    if not config.overwrite:
+        lines = with_stored_numbers(lines, folder)
     scenarios: dict[str, Any] = {}
     points = []
     for number, (overrides, values) in enumerate(zip(lines, _swept_values(lines), strict=True)):
