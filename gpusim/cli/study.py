@@ -1,18 +1,21 @@
 """How a study's verb reads its arguments: a run's own, `vary.KEY=`, and a study's YAML file."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hydra.errors import HydraException
 from hydra.types import RunMode
+from omegaconf import DictConfig
 
 from gpusim.base.errors import InputError, suggest
-from gpusim.cli.hydra.compose import CONFIG_NAME, explained, open_hydra, read_settings
+from gpusim.cli.hydra.compose import CONFIG_NAME, expand, explained, open_hydra, read_settings
+from gpusim.cli.hydra.interpolation import escape
 from gpusim.cli.hydra.overrides import decode_names, parse, to_override
-from gpusim.cli.messages import Parser
+from gpusim.cli.messages import Parser, how_to_carry_on
 from gpusim.cli.settings import FIELDS, Settings
 
 if TYPE_CHECKING:
@@ -37,6 +40,16 @@ class Study:
         if "name" in self.settings.model_parameters:
             raise InputError("'model.name' is no parameter. Choose a model with model=NAME.")
         return {"name": self.settings.model, **self.settings.model_parameters}
+
+    @contextmanager
+    def resumable(self) -> Iterator[None]:
+        """Tells whoever interrupts the block how to carry on."""
+        try:
+            yield
+        except KeyboardInterrupt as stop:
+            output, given = Path(escape(str(self.output))), self.settings.output is not None
+            stop.add_note(how_to_carry_on(output, given=given, overwrite=False))
+            raise
 
     def variation(self) -> "Variation":
         from gpusim.studies.variation import Variation
@@ -74,32 +87,23 @@ def read_study(
     parser.add_argument("--config-dir", "-cd", type=Path)
     flags = parser.parse_intermixed_args(arguments)
 
-    typed: dict[str, Any] = {}
-    varied: dict[str, Any] = {}
-    overrides = []
-    for word in flags.overrides:
-        key, equals, text = word.lstrip("+").partition("=")
-        if key.startswith("~vary."):
-            varied[key.removeprefix("~vary.")] = None
-        elif key.startswith("vary."):
-            varied[key.removeprefix("vary.")] = _value(text)
-        elif key == "study" or key in options:
-            if not text:
-                raise InputError(f"'{word}' gives no value. Write {key}=VALUE, or leave it out.")
-            typed[key] = text if key == "study" else _paths(text) if key in paths else _value(text)
-        elif (root := key.partition(".")[0]) in FIELDS and root not in _USED_KEYS:
-            raise InputError(f"'{root}' is for a run, and means nothing to {verb}. Leave it out.")
-        elif equals and key.isidentifier() and key not in (*FIELDS, "experiment"):
-            known = ["study", "vary.KEY", *options, *_USED_KEYS]
-            raise InputError(f"Unknown key '{key}'. {suggest(key, known)}")
-        else:
-            overrides.append(to_override(word, multirun=False))
-
+    texts, overrides = _sort_words(flags.overrides, verb=verb, options=options)
     with open_hydra(config_dir=flags.config_dir) as hydra:
         config = hydra.compose_config(CONFIG_NAME, overrides, RunMode.RUN)
         settings = read_settings(config)
         with explained():
             output = Path(settings.output or config.hydra.run.dir).expanduser()
+        texts = [(key, _expanded(config, key, text)) for key, text in texts]
+
+    typed: dict[str, Any] = {}
+    varied: dict[str, Any] = {}
+    for key, text in texts:
+        if key.startswith("~vary."):
+            varied[key.removeprefix("~vary.")] = None
+        elif key.startswith("vary."):
+            varied[key.removeprefix("vary.")] = _value(text)
+        else:
+            typed[key] = text if key == "study" else _paths(text) if key in paths else _value(text)
 
     file, folder = _read_file(typed.pop("study", None), shipped, options, paths)
     parsed = [(decode_names(one.key_or_group), one.is_delete()) for one in map(parse, overrides)]
@@ -126,6 +130,34 @@ def read_study(
         folder=folder,
         output=output,
     )
+
+
+def _sort_words(
+    words: list[str], *, verb: str, options: Collection[str]
+) -> tuple[list[tuple[str, str]], list[str]]:
+    """The text of each of the study's own keys, and the overrides of a run's keys."""
+    texts, overrides = [], []
+    for word in words:
+        key, equals, text = word.lstrip("+").partition("=")
+        if key.startswith(("vary.", "~vary.")):
+            texts.append((key, text))
+        elif key == "study" or key in options:
+            if not text:
+                raise InputError(f"'{word}' gives no value. Write {key}=VALUE, or leave it out.")
+            texts.append((key, text))
+        elif (root := key.partition(".")[0]) in FIELDS and root not in _USED_KEYS:
+            raise InputError(f"'{root}' is for a run, and means nothing to {verb}. Leave it out.")
+        elif equals and key.isidentifier() and key not in (*FIELDS, "experiment"):
+            known = ["study", "vary.KEY", *options, *_USED_KEYS]
+            raise InputError(f"Unknown key '{key}'. {suggest(key, known)}")
+        else:
+            overrides.append(to_override(word, multirun=False))
+    return texts, overrides
+
+
+def _expanded(config: DictConfig, key: str, text: str) -> str:
+    """A file whose name really has a ${ in it is found without an escape too."""
+    return expand(config, key, text) if "${" in text and not os.path.lexists(text) else text
 
 
 def _in_turn(*changes: Mapping[str, Any]) -> dict[str, Any]:

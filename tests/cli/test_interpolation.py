@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import gpusim
+from gpusim.cli.study import read_study
 
 TEXT = "${oc.env:HOME} ${"
 ESCAPED = r"\${oc.env:HOME} \${"
@@ -66,6 +67,35 @@ def test_an_experiment_is_expanded_and_a_scenario_file_is_not(config):
     assert shown["scenario"]["description"] == "${oc.env:WING}"
 
 
+@pytest.mark.parametrize(
+    ("folder_name", "typed"), [("east", "${oc.env:WING}"), (TEXT, ESCAPED), (TEXT, TEXT)]
+)
+def test_a_studys_own_keys_are_expanded_too(folder_name, typed):
+    Path(folder_name).mkdir()
+    Path(folder_name, "fit.yaml").write_text("replicas: 7")
+    Path(folder_name, "drill.csv").touch()
+    words = [f"study={typed}/fit.yaml", f"observations={typed}/drill.csv", "seed=4"]
+    study = read_study(
+        [*words, "vary.model.k_s=[1,${seed}]"],
+        verb="calibrate",
+        shipped=Path(),
+        options={"observations": None},
+        replicas=1,
+        paths=["observations"],
+    )
+    assert study.options == {"observations": f"{folder_name}/drill.csv"}
+    assert (study.settings.replicas, study.vary) == (7, {"model.k_s": [1, 4]})
+
+
+def test_the_advice_of_an_interrupted_study_escapes_its_folder(cli, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("gpusim.studies.sensitivity.study.sensitivity", interrupt)
+    outcome = cli("sensitivity", "scenario=room.yaml", f"hydra.run.dir={ESCAPED}")
+    assert f"with 'output={ESCAPED}'" in outcome.err
+
+
 def test_a_comma_within_an_interpolation_parts_no_paths(simulate):
     simulate("-m", "scenario=${oc.env:NO_SUCH_NAME,room}.yaml,other.yaml", "output=out")
     assert gpusim.load_sweep("out")["scenario"].tolist() == ["room.yaml", "other.yaml"]
@@ -80,6 +110,7 @@ def test_a_comma_within_an_interpolation_parts_no_paths(simulate):
         "-m overwrite=${nothing}",
         "check output=${nothing}",
         "sensitivity description=${nothing}",
+        "calibrate observations=${nothing}",
     ],
 )
 def test_a_failed_interpolation_says_how_to_escape(cli, words):

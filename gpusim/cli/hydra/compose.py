@@ -4,6 +4,7 @@
 config groups, whereas a scenario is a user's plain YAML file that may lie anywhere.
 """
 
+import copy
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -104,6 +105,14 @@ def open_launcher(hydra: Hydra, config: DictConfig, task: TaskFunction) -> Itera
     callbacks.on_multirun_start(config=config, config_name=CONFIG_NAME)
     yield launcher
     callbacks.on_multirun_end(config=config, config_name=CONFIG_NAME)
+
+
+def expand(config: DictConfig, key: str, text: str) -> str:
+    """Resolves the interpolations in the value of a key that the config does not have."""
+    with explained():
+        extended = copy.deepcopy(config)
+        OmegaConf.update(extended, key, text, force_add=True)
+        return str(OmegaConf.select(extended, key))
 
 
 def typed_launcher_keys(config: DictConfig) -> set[str]:

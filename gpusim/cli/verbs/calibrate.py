@@ -2,8 +2,6 @@
 
 import shlex
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +9,7 @@ from rich.console import Console
 
 from gpusim.base.errors import InputWarning
 from gpusim.base.paths import CONFIGS
-from gpusim.cli.messages import Status, how_to_carry_on
+from gpusim.cli.messages import Status
 from gpusim.cli.progress import progress_bar
 from gpusim.cli.study import Study, files_from, read_study, scenario_from
 
@@ -57,7 +55,7 @@ def main(arguments: list[str]) -> Status:
 
     settings, options = study.settings, study.options
     _warn_of_overruled(study)
-    with _resumable(study), progress_bar(0) as bar:
+    with study.resumable(), progress_bar(0) as bar:
 
         def progress(done: int, total: int) -> None:
             if bar:
@@ -93,16 +91,6 @@ def main(arguments: list[str]) -> Status:
     if len(experiments) > 3:
         console.print(f"  The other cases are in {study.output / 'experiment'}.", soft_wrap=True)
     return Status.UNFINISHED if calibration.cases["unfinished"].any() else Status.DONE
-
-
-@contextmanager
-def _resumable(study: Study) -> Iterator[None]:
-    try:
-        yield
-    except KeyboardInterrupt as stop:
-        given = study.settings.output is not None
-        stop.add_note(how_to_carry_on(study.output, given=given, overwrite=False))
-        raise
 
 
 def _warn_of_overruled(study: Study) -> None:

@@ -4,7 +4,7 @@ from rich.console import Console
 
 from gpusim.base.errors import InputError
 from gpusim.base.paths import CONFIGS
-from gpusim.cli.messages import Status, how_to_carry_on
+from gpusim.cli.messages import Status
 from gpusim.cli.progress import progress_bar
 from gpusim.cli.study import read_study
 
@@ -46,29 +46,24 @@ def main(arguments: list[str]) -> Status:
     from gpusim.report.terminal import plain_text
     from gpusim.studies.sensitivity.study import sensitivity
 
-    try:
-        with progress_bar(0) as progress:
-            found = sensitivity(
-                settings.scenario,
-                study.model,
-                vary=study.vary,
-                scenario_changes=settings.scenario_changes,
-                replicas=settings.replicas,
-                seed=settings.seed,
-                backend=settings.backend,
-                threads=settings.threads,
-                max_time=settings.max_time,
-                output=study.output,
-                overwrite=settings.overwrite,
-                batch_size=settings.batch_size,
-                description=settings.description,
-                progress=progress,
-                **study.options,
-            )
-    except KeyboardInterrupt as stop:
-        given = settings.output is not None
-        stop.add_note(how_to_carry_on(study.output, given=given, overwrite=False))
-        raise
+    with study.resumable(), progress_bar(0) as progress:
+        found = sensitivity(
+            settings.scenario,
+            study.model,
+            vary=study.vary,
+            scenario_changes=settings.scenario_changes,
+            replicas=settings.replicas,
+            seed=settings.seed,
+            backend=settings.backend,
+            threads=settings.threads,
+            max_time=settings.max_time,
+            output=study.output,
+            overwrite=settings.overwrite,
+            batch_size=settings.batch_size,
+            description=settings.description,
+            progress=progress,
+            **study.options,
+        )
     console = Console(highlight=False)
     print_sensitivity(found, console)
     console.print(plain_text(console, f"Results: {study.output}"), soft_wrap=True)
