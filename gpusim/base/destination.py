@@ -91,7 +91,10 @@ def replace_files(
         for path in sorted(targets, key=lambda path: not path.exists()):
             partial, content = stack.enter_context(_partial(path)), targets[path]
             with writing(path):
-                partial.write_bytes(content) if isinstance(content, bytes) else content(partial)
+                if isinstance(content, bytes):
+                    partial.write_bytes(content)
+                else:
+                    content(partial)
                 if path.exists() and filecmp.cmp(partial, path, shallow=False):
                     continue
                 _sync(partial)
@@ -135,6 +138,14 @@ def result_path(output: str | os.PathLike[str]) -> Path:
             f"and then see 'gpusim {verb} --help'."
         )
     return path
+
+
+def study_folder(output: str | os.PathLike[str], file: str) -> Path:
+    """The absolute path of the folder `output`, if `file` can be written in it."""
+    if not isinstance(output, str | os.PathLike) or not str(output):
+        raise InputError(f"output: {output!r:.60} is no path. Name a folder.")
+    check_writable(output_path(Path(output, file)))
+    return Path(os.path.realpath(os.path.expanduser(output)))  # noqa: PTH111 (pathlib's raises)
 
 
 def check_writable(path: Path) -> None:

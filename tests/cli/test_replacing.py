@@ -105,6 +105,13 @@ def refused(cli):
     return call
 
 
+@pytest.mark.parametrize("command", [CALIBRATE, SENSITIVITY])
+def test_a_file_is_no_studys_folder(command, after, refused):
+    after()
+    message = refused(*command.replace("=out", "=drill.csv").split(), "overwrite=true")
+    assert "drill.csv is not a folder" in message
+
+
 @each_verb
 def test_a_users_file_is_kept_even_with_overwrite(verb, after, refused):
     after(verb)

@@ -46,7 +46,7 @@ def run_queued(
             raise InputError(
                 f"hydra/launcher: the jobs were not accepted: {' '.join(str(error).split())} "
                 "Check that sbatch works here, and hydra.launcher.partition, .account, "
-                ".cpus_per_task, .mem_gb and .gpus_per_node."
+                ".cpus_per_task, .mem_gb, and .gpus_per_node or .gres."
             ) from error
         logs = queued[0].paths.folder.parent
         name = f" as Slurm job {_arrays([one.job_id for one in queued])}" * on_slurm

@@ -13,12 +13,11 @@ import numpy as np
 from optuna.trial import FrozenTrial
 
 from gpusim.base.arguments import require, whole
-from gpusim.base.destination import writing
+from gpusim.base.destination import study_folder, writing
 from gpusim.base.inputs import noting_inputs
 from gpusim.base.limits import MAX_SEED
 from gpusim.engine import select_backend
 from gpusim.results.measures import find_measure
-from gpusim.results.reader import checked_path
 from gpusim.scenario import scenario_to_mapping
 from gpusim.studies.calibration import files, tables
 from gpusim.studies.calibration.files import Calibration, table_of
@@ -79,7 +78,8 @@ def calibrate(
     require("overwrite", overwrite, isinstance(overwrite, bool), "true or false")
     is_mapping = isinstance(scenario_changes, Mapping | None)
     require("scenario_changes", scenario_changes, is_mapping, "a mapping")
-    folder = None if output is None else checked_path(output)
+    output = Path() if output == "" else output
+    folder = None if output is None else study_folder(output, files.CALIBRATION_FILE)
     shared = {
         "scenario": scenario,
         "scenario_changes": scenario_changes or {},

@@ -5,14 +5,13 @@ from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import gpusim
-from gpusim.base.arguments import whole
-from gpusim.base.destination import check_writable, output_path
+from gpusim.base.arguments import require, whole
+from gpusim.base.destination import study_folder
 from gpusim.base.errors import InputError
 from gpusim.base.inputs import noting_inputs
 from gpusim.base.limits import MAX_SEED
@@ -71,12 +70,11 @@ def sensitivity(
     batch_size = None if batch_size is None else whole("batch_size", batch_size, 1, 2**31)
     if not isinstance(result, str):
         raise InputError(f"result: must be one name, such as total or flow, not {result!r:.60}.")
-    if not isinstance(overwrite, bool):
-        raise InputError(f"overwrite: must be true or false, not {overwrite!r:.60}.")
+    require("overwrite", overwrite, isinstance(overwrite, bool), "true or false")
     summarise = Statistic(statistic, replicas)
     if statistic == "sd" and replicas < 2:
         raise InputError("replicas: an sd takes at least 2.")
-    folder = None if output is None else _check_folder(output)
+    folder = None if output is None else study_folder(output, SENSITIVITY_FILE)
     variation = Variation(scenario, model, vary=vary, changes=scenario_changes, max_time=max_time)
     variation.check([result])
     engine = select_backend(backend, threads=threads)
@@ -180,10 +178,3 @@ def _power_of_two(samples: int) -> int:
         above = 2 ** samples.bit_length()
         raise InputError(f"samples: must be a power of two, such as {above // 2} or {above}.")
     return samples
-
-
-def _check_folder(output: Any) -> Path:
-    if not isinstance(output, str | os.PathLike) or not str(output):
-        raise InputError(f"output: {output!r:.60} is no path. Name a folder.")
-    check_writable(output_path(Path(output, SENSITIVITY_FILE)))
-    return Path(os.path.realpath(os.path.expanduser(output)))  # noqa: PTH111 (pathlib's raises)
