@@ -101,6 +101,7 @@ def study_journal(
             check_output(file, overwrite=overwrite or not is_finished, expendable=expendable)
         yield opened
     except BaseException:
+        # A journal that was begun here and has gained no work is not worth keeping.
         if fresh and not (holds_anything(fresh) and fresh.stat().st_size > size):
             remove_file(fresh)
         raise

@@ -13,6 +13,8 @@ from enum import IntEnum
 from pathlib import Path
 from typing import Any, NoReturn
 
+from rich.console import Console
+
 from gpusim.base.errors import InputError, InputWarning
 
 
@@ -49,7 +51,7 @@ def how_to_carry_on(output: Path, *, given: bool, overwrite: bool) -> str:
     advice = "To carry on, repeat the command"
     if not given:
         advice += f" with {shlex.quote(f'output={output}')}"
-    return advice + " without overwrite=true" * overwrite + "."
+    return f"{advice} without overwrite=true." if overwrite else f"{advice}."
 
 
 class Parser(argparse.ArgumentParser):
@@ -62,6 +64,11 @@ class Parser(argparse.ArgumentParser):
 def printable(message: str) -> str:
     """With the control characters from a user's file spelled out."""
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
+
+
+def plain_console() -> Console:
+    """For tables on standard output. Brackets and colons in a user's names stay as they are."""
+    return Console(markup=False, emoji=False, highlight=False)
 
 
 def say(message: str) -> None:

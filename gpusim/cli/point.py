@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
-from rich.console import Console
 
 import gpusim
 from gpusim.base.errors import InputError
 from gpusim.cli.hydra.compose import read_settings
-from gpusim.cli.messages import Status
+from gpusim.cli.messages import Status, plain_console
 from gpusim.cli.progress import progress_bar
 from gpusim.cli.reporting import check_requests, print_run, warn_of_missing_columns
 from gpusim.cli.settings import Settings
@@ -46,7 +45,7 @@ def run_once(config: DictConfig) -> Status:
             output = output.relative_to(Path.cwd())
         results = simulate(settings, output)
         warn_of_missing_columns(settings, results)
-        console = Console(markup=False, emoji=False, highlight=False)
+        console = plain_console()
         print_run(settings, results, console)
         console.print(f"\nResults: {output}", soft_wrap=True)
     return Status.UNFINISHED if results.unfinished else Status.DONE

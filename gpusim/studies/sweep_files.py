@@ -1,21 +1,21 @@
 """A sweep's table on disk: HDF5 to read back, and CSV for spreadsheets."""
 
 import os
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import h5py
 import numpy as np
 
-import gpusim
 from gpusim.base.authorship import Written, recognise
 from gpusim.base.csv_text import csv_bytes
 from gpusim.base.destination import Content, check_output, replace_files
 from gpusim.base.errors import InputError
-from gpusim.results.layout import FORMAT_VERSION, SWEEP_CSV, SWEEP_FILE, Dataset, escape
+from gpusim.results.layout import SWEEP_CSV, SWEEP_FILE, Dataset, escape
 from gpusim.results.reader import open_study, read_dataset
-from gpusim.runs.hdf5 import OutputFile
+from gpusim.studies.study_file import write_study
 from gpusim.studies.sweep import Sweep
 from gpusim.studies.sweep_folder.record import POINTS_FILE
 
@@ -70,26 +70,21 @@ def load_sweep(path: str | os.PathLike[str]) -> Sweep:
 
 
 def _write_hdf5(sweep: Sweep, path: Path) -> None:
+    attributes = {"description": sweep.description, "baseline": sweep.baseline}
+    write_study(path, "sweep", _datasets(sweep), attributes)
+
+
+def _datasets(sweep: Sweep) -> Iterator[Dataset]:
     lists = {
         "column_names": tuple(sweep.columns),
         "swept_keys": sweep.swept_keys,
         "measures": sweep.measures,
     }
-    attributes = {
-        "kind": "sweep",
-        "format_version": FORMAT_VERSION,
-        "gpusim_version": gpusim.__version__,
-        "description": sweep.description,
-        "baseline": sweep.baseline,
-    }
-    with closing(OutputFile(path)) as file, file.guarded():
-        for name, texts in lists.items():
-            file.write(Dataset(name, np.array(texts, h5py.string_dtype()), ""))
-        for name, column in sweep.columns.items():
-            values = column.astype(h5py.string_dtype()) if column.dtype == object else column
-            file.write(Dataset(f"columns/{escape(name)}", values, sweep.units[name]))
-        file.set_attributes(attributes)
-        file.close()  # here, so that a failure of its last writes is raised
+    for name, texts in lists.items():
+        yield Dataset(name, np.array(texts, h5py.string_dtype()), "")
+    for name, column in sweep.columns.items():
+        values = column.astype(h5py.string_dtype()) if column.dtype == object else column
+        yield Dataset(f"columns/{escape(name)}", values, sweep.units[name])
 
 
 def _csv(sweep: Sweep) -> bytes:

@@ -1,4 +1,4 @@
-"""Hydra, set up for gpusim. All use of Hydra's internals is here and in loader.py.
+"""Starts Hydra, composes the points of a sweep, and opens their launcher.
 
 `@hydra.main` cannot serve: it prints its own errors, and it would take `scenario` and `model` for
 config groups, whereas a scenario is a user's plain YAML file that may lie anywhere.

@@ -41,9 +41,9 @@ class SweepJob:
     settings: Settings
     label: str = ""
     overrides: tuple[str, ...] = ()  # from which another process composes the same settings
-    point: RunInputs | None = None  # these two only spare reading files twice
+    point: RunInputs | None = None  # this and `results` only spare reading files twice
     results: "Results | None" = None
-    _unsaved: dict[str, Any] | None = None
+    _unsaved: dict[str, Any] | None = None  # the note, if it could not be written
 
     @property
     def file(self) -> Path:

@@ -49,7 +49,7 @@ def run_queued(
                 ".cpus_per_task, .mem_gb, and .gpus_per_node or .gres."
             ) from error
         logs = queued[0].paths.folder.parent
-        name = f" as Slurm job {_arrays([one.job_id for one in queued])}" * on_slurm
+        name = f" as Slurm job {_arrays([one.job_id for one in queued])}" if on_slurm else ""
         _log.info("%d jobs submitted%s. Their logs are in %s", len(queued), name, logs)
         _wait(queued, on_slurm=on_slurm)
     except (KeyboardInterrupt, InputError):

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
-from rich.console import Console
 
 import gpusim
 from gpusim.base.destination import replace_files
@@ -17,7 +16,7 @@ from gpusim.cli.folders import RunFolder
 from gpusim.cli.hydra.compose import CONFIG_NAME, Hydra, explained
 from gpusim.cli.hydra.interpolation import escape
 from gpusim.cli.hydra.overrides import quote
-from gpusim.cli.messages import Status, how_to_carry_on, say
+from gpusim.cli.messages import Status, how_to_carry_on, plain_console, say
 from gpusim.cli.reporting import row_references, warn_of_missing_columns
 from gpusim.cli.sweep.entering import enter
 from gpusim.cli.sweep.jobs import SweepJob
@@ -122,7 +121,7 @@ def _report(points: Sequence[PlannedPoint], entered: SweepFolder, folder: Path) 
     try:
         is_stored = entered.store(sweep)
     finally:  # on a full disk the table is still shown
-        print_sweep(sweep, Console(markup=False, emoji=False, highlight=False))
+        print_sweep(sweep, plain_console())
     if is_stored:
         print(f"\nTable: {folder / SWEEP_FILE} and {SWEEP_CSV}")
         _say_where_points_are(folder)

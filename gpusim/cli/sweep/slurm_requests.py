@@ -49,7 +49,8 @@ class _Setting(NamedTuple):
 
     @property
     def name(self) -> str:
-        return ".".join(("hydra.launcher",) * (not self.place[0].isupper()) + self.place)
+        is_variable = self.place[0].isupper()
+        return self.place[0] if is_variable else ".".join(("hydra.launcher", *self.place))
 
     def asks_for(self, resource: str) -> bool:
         if self.option in _LISTS:
@@ -83,7 +84,8 @@ def _keep_one_request(parameters: dict[str, Any], typed: Collection[str], resour
     requests = [one for one in settings if one.asks_for(resource)]
     # A count of no GPUs asks for nothing, whereas --mem=0 asks for all the memory.
     real = [one for one in requests if resource == "memory" or str(one.value) != "0"]
-    if resource == "cores" and any(one[:2] == ("exclusive", True) for one in settings):
+    is_exclusive = any((one.option, one.value) == ("exclusive", True) for one in settings)
+    if resource == "cores" and is_exclusive:
         real = [one for one in real if one.rank > _Rank.PRESET]  # the job has the whole node
     best = [one for one in real if one.rank == max(other.rank for other in real)]
     if len({(one.option, str(one.value)) for one in best}) > 1:

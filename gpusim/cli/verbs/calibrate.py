@@ -5,11 +5,9 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from rich.console import Console
-
 from gpusim.base.errors import InputWarning
 from gpusim.base.paths import CONFIGS
-from gpusim.cli.messages import Status
+from gpusim.cli.messages import Status, plain_console
 from gpusim.cli.progress import progress_bar
 from gpusim.cli.study import Study, files_from, read_study, scenario_from
 
@@ -81,7 +79,7 @@ def main(arguments: list[str]) -> Status:
             description=settings.description.strip(),
             progress=progress,
         )
-    console = Console(markup=False, emoji=False, highlight=False)
+    console = plain_console()
     print_calibration(calibration, console)
     console.print(f"\nResults: {study.output}\nRun with the fitted values:", soft_wrap=True)
     experiments = calibration.cases["experiment"]

@@ -5,12 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hydra.types import RunMode
-from rich.console import Console
 
 from gpusim.base.errors import InputError, InputWarning
 from gpusim.cli.hydra.compose import CONFIG_NAME, explained, open_hydra, read_settings
 from gpusim.cli.hydra.overrides import to_override
-from gpusim.cli.messages import Parser, Status, say
+from gpusim.cli.messages import Parser, Status, plain_console, say
 from gpusim.cli.point import resolve_point
 from gpusim.cli.settings import Settings
 
@@ -53,7 +52,7 @@ def main(arguments: list[str]) -> Status:
     files = {path.with_name(f"{path.stem}_{name}"): png for name, png in page.pictures.items()}
     store_sealed(files | {path: page.html()}, "check", overwrite=settings.overwrite)
 
-    console = Console(markup=False, emoji=False, highlight=False)
+    console = plain_console()
     print_check(found, console)
     console.print(plain_text(console, f"Page, with its pictures beside it: {path}"), soft_wrap=True)
     for notice in notices:

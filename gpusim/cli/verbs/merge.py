@@ -1,11 +1,9 @@
 """`gpusim merge`: joins the parts of a split run into the file of the unsplit run."""
 
-from rich.console import Console
-
 import gpusim
 from gpusim.base.errors import InputError
 from gpusim.cli.keys import parse_words
-from gpusim.cli.messages import Status
+from gpusim.cli.messages import Status, plain_console
 
 KEYS = {
     "output": "the file to write",
@@ -23,7 +21,7 @@ def main(arguments: list[str]) -> Status:
     results = gpusim.merge(
         parts if parts[1:] else parts[0], keys["output"], words.switch("overwrite")
     )
-    console = Console(markup=False, emoji=False, highlight=False)
+    console = plain_console()
     print_summary(results, console, references=results.config.get("references"))
     console.print(f"\nResults: {keys['output']}", soft_wrap=True)
     return Status.UNFINISHED if results.unfinished else Status.DONE

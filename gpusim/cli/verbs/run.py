@@ -26,6 +26,8 @@ from gpusim.cli.point import resolve_point, run_once
 from gpusim.cli.records import earlier_records, remove_records, renew_records
 from gpusim.cli.settings import COMMAND_LINE_KEYS
 
+_NO_LAUNCHER = "hydra/launcher=basic"
+
 
 def main(arguments: list[str]) -> Status:
     flags = _parse_flags(arguments)
@@ -111,7 +113,7 @@ def _show(hydra: Hydra, overrides: list[str], flags: argparse.Namespace) -> None
 
 
 def _run_once(hydra: Hydra, overrides: list[str], config: DictConfig) -> Status:
-    if any(line.startswith("hydra/launcher=") and line[15:] != "basic" for line in overrides):
+    if {line for line in overrides if line.startswith("hydra/launcher=")} - {_NO_LAUNCHER}:
         raise InputError("hydra/launcher: only a sweep is launched. Add -m, even for one point.")
     with explained():
         path = Path(config.hydra.run.dir).expanduser()

@@ -1,10 +1,8 @@
 """Sobol indices of a result over chosen parameters."""
 
-from rich.console import Console
-
 from gpusim.base.errors import InputError
 from gpusim.base.paths import CONFIGS
-from gpusim.cli.messages import Status
+from gpusim.cli.messages import Status, plain_console
 from gpusim.cli.progress import progress_bar
 from gpusim.cli.study import read_study
 
@@ -64,7 +62,7 @@ def main(arguments: list[str]) -> Status:
             progress=progress,
             **study.options,
         )
-    console = Console(highlight=False)
+    console = plain_console()
     print_sensitivity(found, console)
     console.print(plain_text(console, f"Results: {study.output}"), soft_wrap=True)
     return Status.UNFINISHED if found.unfinished.any() else Status.DONE

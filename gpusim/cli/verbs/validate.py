@@ -1,10 +1,8 @@
 """`gpusim validate`: the standard tests, as a table and an HTML report."""
 
-from rich.console import Console
-
 from gpusim.base.errors import InputError
 from gpusim.base.paths import CONFIGS
-from gpusim.cli.messages import Status
+from gpusim.cli.messages import Status, plain_console
 from gpusim.cli.progress import progress_bar
 from gpusim.cli.study import read_study
 
@@ -59,7 +57,7 @@ def main(arguments: list[str]) -> Status:
             threads=settings.threads,
             progress=progress,
         )
-    console = Console(markup=False, emoji=False, highlight=False)
+    console = plain_console()
     print_validation(found, console)
     with staged(path, overwrite=settings.overwrite) as partial, writing(path):
         partial.write_bytes(sealed(path.name, validation_page(found).html(), "validation"))

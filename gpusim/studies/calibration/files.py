@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,15 +13,15 @@ import numpy as np
 import yaml
 from numpy.typing import NDArray
 
-import gpusim
 from gpusim.base.authorship import Written, recognise
 from gpusim.base.csv_text import csv_bytes
 from gpusim.base.destination import Content, replace_files
 from gpusim.base.errors import InputError
 from gpusim.base.seals import read_seal, sealed
-from gpusim.results.layout import FORMAT_VERSION, Dataset
+from gpusim.results.layout import Dataset
 from gpusim.results.reader import open_study, read_dataset
-from gpusim.runs.hdf5 import OutputFile, additions
+from gpusim.runs.hdf5 import additions
+from gpusim.studies.study_file import COMMON_ATTRIBUTES, write_study
 
 Table = dict[str, NDArray[Any]]  # columns of one length
 
@@ -121,7 +121,7 @@ def is_as_stored(folder: Path, path: Path) -> bool:
     """Whether a file is as the calibration in `folder` wrote it."""
     written = recognise(path)
     if written == Written("calibration"):
-        return not additions(path, ("kind", "format_version", "gpusim_version", *_ATTRIBUTES))
+        return not additions(path, (*COMMON_ATTRIBUTES, *_ATTRIBUTES))
     with suppress(InputError, OSError, ValueError, yaml.YAMLError):
         content = path.read_bytes()
         if written != Written("config"):
@@ -154,17 +154,8 @@ def _datasets(calibration: Calibration) -> Iterator[Dataset]:
 
 
 def _write_hdf5(calibration: Calibration, path: Path) -> None:
-    attributes = {
-        "kind": "calibration",
-        "format_version": FORMAT_VERSION,
-        "gpusim_version": gpusim.__version__,
-        **{name: getattr(calibration, name) for name in _ATTRIBUTES},
-    }
-    with closing(OutputFile(path)) as file, file.guarded():
-        for dataset in _datasets(calibration):
-            file.write(dataset)
-        file.set_attributes(attributes)
-        file.close()  # here, so that a failure of its last writes is raised
+    attributes = {name: getattr(calibration, name) for name in _ATTRIBUTES}
+    write_study(path, "calibration", _datasets(calibration), attributes)
 
 
 def _tables(calibration: Calibration) -> dict[str, bytes]:

@@ -29,7 +29,7 @@ _ANEW = "Choose another output, or start anew with overwrite=true."
 
 
 class _Held:
-    """The journal's lock. The job has the file to itself, and Optuna's would outlive a kill."""
+    """Stands in for Optuna's lock, which would outlive a kill. `locked` guards the file instead."""
 
     def acquire(self) -> bool:
         return True

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -13,20 +13,20 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-import gpusim
 from gpusim.base.authorship import Written, recognise
 from gpusim.base.csv_text import csv_bytes
 from gpusim.base.destination import Content, replace_files
 from gpusim.base.errors import InputError
-from gpusim.results.layout import FORMAT_VERSION, Dataset
+from gpusim.results.layout import Dataset
 from gpusim.results.measures import units_of
 from gpusim.results.reader import open_study, read_dataset
-from gpusim.runs.hdf5 import OutputFile, additions
+from gpusim.runs.hdf5 import additions
 from gpusim.studies.sensitivity.indices import Floats, Indices
+from gpusim.studies.study_file import COMMON_ATTRIBUTES, write_study
 
 SENSITIVITY_FILE = "sensitivity.h5"
 CSV_FILES = "sensitivity.csv", "points.csv"
-_ATTRIBUTES = "kind", "format_version", "gpusim_version", "backend", "seed", "config"
+_ATTRIBUTES = *COMMON_ATTRIBUTES, "backend", "seed", "config"
 _UNITS = {"bounds": "", "samples": "", "unfinished": "1", "unknown": "1", "noise_share": "1"}
 
 
@@ -91,20 +91,11 @@ def is_as_stored(folder: Path, path: Path) -> bool:
 
 def _write_hdf5(study: Sensitivity, path: Path, backend: str) -> None:
     units = dict.fromkeys(Indices._fields, "1") | _UNITS | {"results": study.units}
-    attributes = {
-        "kind": "sensitivity",
-        "format_version": FORMAT_VERSION,
-        "gpusim_version": gpusim.__version__,
-        "backend": backend,
-        "seed": study.config["seed"],
-        "config": json.dumps(study.config),
-    }
-    with closing(OutputFile(path)) as file, file.guarded():
-        file.write(Dataset("names", np.array(study.names, h5py.string_dtype()), ""))
-        for name, unit in units.items():
-            file.write(Dataset(name, getattr(study, name), unit))
-        file.set_attributes(attributes)
-        file.close()  # here, so that a failure of its last writes is raised
+    datasets = [Dataset("names", np.array(study.names, h5py.string_dtype()), "")]
+    datasets += [Dataset(name, getattr(study, name), unit) for name, unit in units.items()]
+    config = study.config
+    attributes = {"backend": backend, "seed": config["seed"], "config": json.dumps(config)}
+    write_study(path, "sensitivity", datasets, attributes)
 
 
 def _tables(study: Sensitivity) -> dict[str, bytes]:
