@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import sys
 import tempfile
 from functools import partial
 
@@ -35,5 +34,9 @@ def pytest_configure(config):
 @pytest.fixture(autouse=True)
 def without_cupy(request, monkeypatch):
     """CuPy without a GPU adds a warning to each run, which only the backends' tests expect."""
+
+    def missing(name):
+        raise ModuleNotFoundError(name=name)
+
     if request.path.parent.name != "backends":
-        monkeypatch.setitem(sys.modules, "cupy", None)
+        monkeypatch.setattr("gpusim.engine.cuda_backend.import_module", missing)

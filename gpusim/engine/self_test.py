@@ -56,9 +56,13 @@ HASTY = {"jam_seconds": 2, "queue_seconds": 1, "patience": 1, "passing": True, "
 
 
 def differences(one: Batch, other: Batch) -> list[str]:
-    """The names of the arrays in which two batches differ."""
+    """The names of the arrays in which two batches differ. NaN stands for "none" in both."""
     ours, theirs = one.rows | one.totals, other.rows | other.totals
-    return [name for name in ours | theirs if not np.array_equal(ours[name], theirs[name])]
+    return [
+        name
+        for name in ours | theirs
+        if not np.array_equal(ours[name], theirs[name], equal_nan=True)
+    ]
 
 
 def tiny_simulation(model: WalkingModel) -> Simulation:

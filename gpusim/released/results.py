@@ -13,8 +13,8 @@ RENAMED: dict[str, dict[str, str]] = {
     "gpusim.results.layout": {
         name: f"{_RECORDS}:{name}" for name in ("Quantity", "TIMINGS", "Timing", "name_quantities")
     },
-    "gpusim.results.measures": {
-        "plus_minus": "gpusim.stats.estimates:plus_minus",
+    "gpusim.results.quantities": {
+        **{name: f"gpusim.stats.estimates:{name}" for name in ("Estimate", "Values", "plus_minus")},
         **{name: f"{_RECORDS}:{name}" for name in ("MEASURES", "Measure", "row_blocks")},
     },
     "gpusim.rules.space.population": {

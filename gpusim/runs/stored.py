@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusim.results.layout import Dataset
+from gpusim.results.layout import UNKNOWN_ROWS, Dataset
 from gpusim.results.reader import check_format
 from gpusim.results.source import Source, not_a_result
 from gpusim.runs.tally import Tally
@@ -18,7 +18,6 @@ from gpusim.runs.timings import egress_steps
 from gpusim.stats.times import PENDING, SAMPLE_REPLICAS
 
 # JSON that lists, for each dataset that has any, the ranges of rows whose values were never stored.
-UNKNOWN_ROWS = "tally/unknown_rows"
 _VALUES_AT_ONCE = 2**20
 
 

@@ -15,12 +15,12 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 import gpusim
-from gpusim.results.layout import FORMAT_VERSION, Dataset
+from gpusim.results.layout import FORMAT_VERSION, UNKNOWN_ROWS, Dataset
 from gpusim.runs import contents
 from gpusim.runs.hdf5 import OutputFile
 from gpusim.runs.moments import Moments
 from gpusim.runs.outline import Outline, unknown_rows
-from gpusim.runs.stored import UNKNOWN_ROWS, StoredRun, rows_at_once
+from gpusim.runs.stored import StoredRun, rows_at_once
 from gpusim.runs.tally import Tally
 from gpusim.runs.timings import Stopwatch
 from gpusim.simulation.batch import Batch

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 from gpusim.base.errors import InputError
 from gpusim.base.limits import MAX_STEPS
@@ -31,7 +32,6 @@ class Simulation:
     max_steps: int
     sample_seconds: float  # between the samples of a time series
     store_people: bool
-    setting: Setting
 
     @property
     def step_seconds(self) -> float:
@@ -48,7 +48,7 @@ class Simulation:
     def batch(self, replicas: range, arrays: dict[str, Array]) -> Batch:
         """Packs what a backend wrote into the layout's rows and totals."""
         rows = {name: arrays[name] for name in self.layout.having("row")}
-        rows = self.model.convert_rows(rows, self.setting)
+        rows = self.layout.convert_rows(rows)
         totals = {name: arrays[name] for name in self.layout.having("total")}
         return Batch(first=replicas.start, count=len(replicas), rows=rows, totals=totals)
 
@@ -105,7 +105,7 @@ def prepare(
         seed=seed,
         store_people=store_people,
     )
-    layout = Layout()
+    layout = Layout(convert_rows=partial(model.convert_rows, setting=setting))
     replica.declare(layout, setting)
     model.declare_replica(layout, setting)
     return Simulation(
@@ -120,5 +120,4 @@ def prepare(
         max_steps=max_steps,
         sample_seconds=setting.sample_every * model.step_seconds,
         store_people=store_people,
-        setting=setting,
     )

@@ -164,7 +164,7 @@ def test_doctor_names_a_card_that_is_left_out(cupy, capsys):
     [
         ("raise ImportError('Failed to import') from OSError('libcudart is gone')", "libcudart"),
         ("import a_dependency", "a_dependency"),
-        ("from cupy import _core", "_core"),
+        ("from cupy import _lost_part", "_lost_part"),
         ("raise PermissionError(13, 'Permission denied', '.cupy')", "CUPY_CACHE_DIR"),
     ],
 )

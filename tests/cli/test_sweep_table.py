@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import gpusim
-from gpusim.results.measures import middle_flow
+from gpusim.results.quantities import middle_flow
 from gpusim.studies import load_sweep
 
 STUDY = """\

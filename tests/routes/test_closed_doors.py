@@ -100,7 +100,7 @@ def test_a_closed_door_gives_the_bits_of_a_wall(model, route):
     assert_same_evacuation(with_gates(building, closed=True), walled_up(building), MODELS[model])
 
 
-@pytest.mark.parametrize("route", ["nearest", "east", "local_shortest"])
+@pytest.mark.parametrize("route", ["nearest", "east", "local_shortest", "global_quickest"])
 @pytest.mark.parametrize("model", ["fast_all_rules", "floor_field_all_rules", "weights_all_rules"])
 def test_a_door_is_a_wall_just_while_it_is_closed(model, route):
     """Doors are found once for the whole run, so here only the marked ones count."""
@@ -108,7 +108,8 @@ def test_a_door_is_a_wall_just_while_it_is_closed(model, route):
     model = MODELS[model]
     assert_same_evacuation(with_gates(building, closes_at=1), walled_up(building), model)
     assert_same_evacuation(with_gates(building, opens_at=1000), walled_up(building), model)
-    assert_same_evacuation(with_gates(building, opens_at=1), building, model)
+    if route != "local_shortest":  # strangers keep the door that they chose before this one opened
+        assert_same_evacuation(with_gates(building, opens_at=1), building, model)
 
 
 @every_model

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -57,6 +58,8 @@ class Layout:
     tables: dict[str, Array] = field(default_factory=dict)
     buffers: dict[str, Buffer] = field(default_factory=dict)
     versioned: set[str] = field(default_factory=set)  # the tables whose first axis is the version
+    # Turns the rows that the rules wrote into those that are kept.
+    convert_rows: Callable[[dict[str, Array]], dict[str, Array]] = dict
 
     def number(self, **numbers: Any) -> None:
         self.numbers.update({name: int(value) for name, value in numbers.items()})

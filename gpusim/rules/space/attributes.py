@@ -36,9 +36,8 @@ def declare(layout: Layout, setting: Setting) -> None:
     reaction_table                  [group] the table of the reaction time
     in_whole_cells                  [attribute, group] whether it is a speed in whole cells a second
     cell_a_second                   that speed in cells a step, times ONE
-    stores_people                   whether the next two fields are filled
-    drawn_speed, drawn_reaction_time
-                                    [person] in the rules' units
+    stores_people                   whether `drawn` is filled
+    drawn                           [attribute, person] in the rules' units
     """
     attributes, groups = personal_attributes(), setting.scenario.groups
     layout.number(**{f"{one.key}_attribute": index for index, one in enumerate(attributes)})

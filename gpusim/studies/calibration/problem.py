@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from gpusim.base.errors import InputError, suggest
 from gpusim.engine import Backend
 from gpusim.models import resolve_model
-from gpusim.results.measures import find_measure
+from gpusim.results.quantities import find_measure
 from gpusim.results.reader import Results
 from gpusim.runs.identity import STUDY_RULES, rules_digest
 from gpusim.scenario import scenario_to_mapping

@@ -17,7 +17,7 @@ from gpusim.base.destination import study_folder, writing
 from gpusim.base.inputs import noting_inputs
 from gpusim.base.limits import MAX_SEED
 from gpusim.engine import select_backend
-from gpusim.results.measures import find_measure
+from gpusim.results.quantities import find_measure
 from gpusim.scenario import scenario_to_mapping
 from gpusim.studies.calibration import files, tables
 from gpusim.studies.calibration.files import Calibration, table_of

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gpusim.results.measures import Estimate, units_of
+from gpusim.results.quantities import units_of
 from gpusim.results.reader import Results
+from gpusim.stats.estimates import Estimate
 from gpusim.studies.calibration.pinning import Pinning
 from gpusim.studies.calibration.problem import Case, Floats
 from gpusim.studies.egress_curves import counts_by, passing_times

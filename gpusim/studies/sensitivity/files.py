@@ -18,7 +18,7 @@ from gpusim.base.csv_text import csv_bytes
 from gpusim.base.destination import Content, replace_files
 from gpusim.base.errors import InputError
 from gpusim.results.layout import Dataset
-from gpusim.results.measures import units_of
+from gpusim.results.quantities import units_of
 from gpusim.results.reader import open_study, read_dataset
 from gpusim.runs.hdf5 import additions
 from gpusim.studies.sensitivity.indices import Floats, Indices

@@ -16,7 +16,7 @@ from gpusim.base.errors import InputError
 from gpusim.base.inputs import noting_inputs
 from gpusim.base.limits import MAX_SEED
 from gpusim.engine import select_backend
-from gpusim.results.measures import find_measure
+from gpusim.results.quantities import find_measure
 from gpusim.results.reader import Results
 from gpusim.runs.identity import STUDY_RULES, rules_digest
 from gpusim.runs.sampling import same_figures

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from gpusim.results.measures import Estimate, Values, middle_flow
+from gpusim.results.quantities import middle_flow
 from gpusim.results.reader import Results
+from gpusim.stats.estimates import Estimate, Values
 from gpusim.studies.validation.bench import Bench
 from gpusim.studies.validation.case import Chart, Finding, Series, exceeds, listed, rises
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from gpusim.results.measures import Estimate, Values
+from gpusim.stats.estimates import Estimate, Values
 from gpusim.stats.intervals import chance_interval
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gpusim.base.paths import CONFIGS
-from gpusim.results.measures import Estimate
 from gpusim.results.reader import Results
 from gpusim.scenario.safe_yaml import read_yaml
+from gpusim.stats.estimates import Estimate
 from gpusim.studies.validation.bench import Bench
 from gpusim.studies.validation.case import Chart, Finding, Series, exceeds, listed, margin
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpusim.results.measures import Estimate, Values
 from gpusim.results.reader import Results
+from gpusim.stats.estimates import Estimate, Values
 from gpusim.studies.validation.bench import Bench
 from gpusim.studies.validation.case import Chart, Finding, Series, listed, offenders
 

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from gpusim.base.constants import CELL_SIZE
-from gpusim.results.measures import Estimate
+from gpusim.stats.estimates import Estimate
 from gpusim.studies.validation.bench import Bench
 from gpusim.studies.validation.case import (
     Chart,
