@@ -98,10 +98,10 @@ def occupancy(used: Resources, architecture: int) -> float:
     registers_a_warp = _rounded_up(used.registers * WARP, REGISTER_UNIT)
     warps = SCHEDULERS * (REGISTERS_A_SCHEDULER // registers_a_warp)
 
-    def resident_threads(lanes: int) -> int:
-        shared = DRIVERS_SHARED_BYTES + used.shared_bytes + shared_allowance(device, lanes)
+    def resident_threads(block: int) -> int:
+        shared = DRIVERS_SHARED_BYTES + used.shared_bytes + shared_allowance(device, block)
         by_memory = device["sharedMemPerMultiprocessor"] // _rounded_up(shared, SHARED_UNIT)
-        return lanes * min(MOST_BLOCKS, threads // lanes, warps * WARP // lanes, by_memory)
+        return block * min(MOST_BLOCKS, threads // block, warps * WARP // block, by_memory)
 
     return min(map(resident_threads, BLOCK_SIZES)) / threads
 

@@ -1,7 +1,7 @@
-// Enough of CUDA to run the kernels' GPU branch on the host, with a real thread for each lane.
+// Enough of CUDA to run the kernels' GPU branch on the host, with a CPU thread for each GPU thread.
 //
 // Shared memory is static, so one loaded copy of the library runs one block at a time, like a
-// multiprocessor. Atomics are relaxed, as CUDA's are: only a barrier orders the lanes.
+// multiprocessor. Atomics are relaxed, as CUDA's are: only a barrier orders the threads.
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -24,8 +24,8 @@ static unsigned long long* hot_state;  // the launch's dynamic shared memory
 namespace shim {
 enum Vote { YES = 1, WAITING = 2, RETURNED = 4 };
 
-// Two barriers take turns. With one, ThreadSanitizer would order a lane that is slow to leave it
-// after a lane that has already come round again, and miss their races.
+// Two barriers take turns. With one, ThreadSanitizer would order a thread that is slow to leave it
+// after a thread that has already come round again, and miss their races.
 static pthread_barrier_t barriers[2];
 static int votes[3];
 static thread_local unsigned meetings;
@@ -37,7 +37,7 @@ static int meet(int vote) {
   const int all = __atomic_load_n(votes + turn % 3, __ATOMIC_RELAXED);
   if (threadIdx.x == 0) __atomic_store_n(votes + (turn + 2) % 3, 0, __ATOMIC_RELAXED);
   if (all & WAITING && all & RETURNED) {
-    fputs("divergent barrier: some lanes returned while others wait\n", stderr);
+    fputs("divergent barrier: some threads returned while others wait\n", stderr);
     abort();
   }
   return all;
@@ -64,29 +64,29 @@ template <class T> T atomicMin(T* at, T value) { return shim::keep_best(at, valu
 struct Binding;
 extern "C" void advance_slots(const Binding* bindings, int* queue, int budget);
 
-extern "C" void run_block(const Binding* bindings, int* queue, int budget, int block, int lanes, int shared_bytes) {
-  struct Lane {
+extern "C" void run_block(const Binding* bindings, int* queue, int budget, int block, int threads, int shared_bytes) {
+  struct Member {
     const Binding* bindings;
     int *queue, budget;
     unsigned index;
     pthread_t thread;
   } team[1024];
-  const auto run_lane = [](void* argument) -> void* {
-    const Lane& lane = *(Lane*)argument;
-    threadIdx.x = lane.index;
-    advance_slots(lane.bindings, lane.queue, lane.budget);
+  const auto run_member = [](void* argument) -> void* {
+    const Member& member = *(Member*)argument;
+    threadIdx.x = member.index;
+    advance_slots(member.bindings, member.queue, member.budget);
     shim::meet(shim::RETURNED);
     return nullptr;
   };
-  blockIdx.x = block, blockDim.x = lanes;
+  blockIdx.x = block, blockDim.x = threads;
   hot_state = (unsigned long long*)memset(malloc(shared_bytes), 113, shared_bytes);  // a block finds rubbish
   for (int& vote : shim::votes) vote = 0;
-  for (auto& barrier : shim::barriers) pthread_barrier_init(&barrier, nullptr, lanes);
+  for (auto& barrier : shim::barriers) pthread_barrier_init(&barrier, nullptr, threads);
   for (unsigned i = 0; i < blockDim.x; ++i) {
     team[i] = {bindings, queue, budget, i, {}};
-    if (pthread_create(&team[i].thread, nullptr, run_lane, team + i)) abort();
+    if (pthread_create(&team[i].thread, nullptr, run_member, team + i)) abort();
   }
-  for (int i = 0; i < lanes; ++i) pthread_join(team[i].thread, nullptr);
+  for (int i = 0; i < threads; ++i) pthread_join(team[i].thread, nullptr);
   for (auto& barrier : shim::barriers) pthread_barrier_destroy(&barrier);
   free(hot_state);
 }

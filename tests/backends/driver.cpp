@@ -1,7 +1,7 @@
 // Runs a batch outside Python, where sanitizers work. Each array of each slot is an allocation of
 // its own, so an overrun meets a red zone and not the next array. Only the hot state lies together.
 //
-// Usage: driver LANES BUDGET FIRST_REPLICA REPLICAS HOT_BYTES LIBRARY... < fields > results
+// Usage: driver THREADS BUDGET FIRST_REPLICA REPLICAS HOT_BYTES LIBRARY... < fields > results
 // Each library is one slot, and they run at the same time.
 #include <dlfcn.h>
 #include <stdio.h>
@@ -19,11 +19,11 @@ struct Field {
 struct Binding {
   long long start, slot_stride, row_stride, version_stride;
 };
-using RunBlock = void (*)(const Binding*, int* queue, int budget, int block, int lanes, int shared_bytes);
+using RunBlock = void (*)(const Binding*, int* queue, int budget, int block, int threads, int shared_bytes);
 
 int main(int count, char** arguments) {
-  if (count < 7) return puts("usage: driver LANES BUDGET FIRST_REPLICA REPLICAS HOT_BYTES LIBRARY..."), 0;
-  const int lanes = atoi(arguments[1]), budget = atoi(arguments[2]), slots = count - 6;
+  if (count < 7) return puts("usage: driver THREADS BUDGET FIRST_REPLICA REPLICAS HOT_BYTES LIBRARY..."), 0;
+  const int threads = atoi(arguments[1]), budget = atoi(arguments[2]), slots = count - 6;
   const int hot_bytes = atoi(arguments[5]), home_bytes = PROGRESS_BYTES + hot_bytes;
   const long long homes = (long long)calloc(slots, home_bytes);
   std::vector<int> queue = {0, 0, atoi(arguments[3]), atoi(arguments[4])};
@@ -52,7 +52,7 @@ int main(int count, char** arguments) {
   while (queue[1] < queue[3]) {
     std::vector<std::thread> blocks;
     for (int slot = 0; slot < slots; ++slot) {
-      blocks.emplace_back(kernels[slot], bindings[slot].data(), queue.data(), budget, slot, lanes, hot_bytes);
+      blocks.emplace_back(kernels[slot], bindings[slot].data(), queue.data(), budget, slot, threads, hot_bytes);
     }
     for (auto& block : blocks) block.join();
   }

@@ -58,7 +58,7 @@ class FakeCupy:
     def __init__(self, *, memory=1 << 30, multiprocessors=2, devices=1):
         self.free, self.multiprocessors = memory, multiprocessors
         self.shared_memory = 32 << 10  # of a multiprocessor
-        self.launches = []  # the blocks, lanes and dynamic shared memory of each
+        self.launches = []  # the blocks, threads and dynamic shared memory of each
         self.devices, self.launched_on = devices, []
         self._thread, self._one_launch = threading.local(), threading.Lock()
         self.edit_source = lambda source: source
@@ -145,16 +145,16 @@ class FakeCupy:
 
     def _launch(self, library, device, grid, block, args, *, shared_mem=0):
         assert {type(grid), type(block), type(args)} == {tuple}
-        (blocks,), (lanes,), (bindings, queue, budget) = grid, block, args
-        assert blocks >= 1 and 1 <= lanes <= 256
+        (blocks,), (threads,), (bindings, queue, budget) = grid, block, args
+        assert blocks >= 1 and 1 <= threads <= 256
         assert type(shared_mem) is int and 0 <= shared_mem <= 46 << 10  # 48 KB with the World
         assert type(budget) is np.int32, "CuPy passes a Python int as 64 bits"
         assert (bindings._values.dtype, queue._values.dtype) == (np.int64, np.int32)
         assert device == self._current == bindings._device == queue._device
         self.before("launch", device)
         self.launched_on.append(device)
-        self.launches.append(SimpleNamespace(blocks=blocks, lanes=lanes, shared=shared_mem))
+        self.launches.append(SimpleNamespace(blocks=blocks, threads=threads, shared=shared_mem))
         pointers = ctypes.c_void_p(bindings.data.ptr), ctypes.c_void_p(queue.data.ptr)
         with self._one_launch:  # the host build has one block's shared memory
             for index in reversed(range(blocks)):  # a GPU promises no order
-                library.run_block(*pointers, int(budget), index, lanes, shared_mem)
+                library.run_block(*pointers, int(budget), index, threads, shared_mem)

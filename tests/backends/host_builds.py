@@ -29,7 +29,7 @@ SANITIZER_OPTIONS = {
     "TSAN_OPTIONS": "halt_on_error=1:atexit_sleep_ms=0",
     "ASAN_OPTIONS": "detect_leaks=0:redzone=2048",
 }
-ONE_LANE_ENTRY = """
+ONE_THREAD_ENTRY = """
 extern "C" void run_block(const Binding* bindings, i32* queue, i32 budget, i32 block, i32, i32) {
   advance_slot(bindings, queue, budget, block);
 }
@@ -79,10 +79,10 @@ def team_library(source, sanitizer="none"):
     return build(shim + source, "-shared", "-fPIC", *SANITIZERS[sanitizer])
 
 
-def one_lane_library(source, sanitizer):
+def one_thread_library(source, sanitizer):
     """For this processor, so that the sanitizers see its vector code."""
     native = [flag for flag in FLAGS if flag.endswith("=native")]
-    return build(source + ONE_LANE_ENTRY, "-shared", "-fPIC", *native, *SANITIZERS[sanitizer])
+    return build(source + ONE_THREAD_ENTRY, "-shared", "-fPIC", *native, *SANITIZERS[sanitizer])
 
 
 @cache
@@ -119,13 +119,13 @@ def dumped(layout, replicas, slot):
     return b"".join(stream), results
 
 
-def run_on_host(simulation, replicas, *, sanitizer, lanes, slots, budget, hot=0, source=None):
-    """`lanes=None` runs the branch that the cpu backend builds.
+def run_on_host(simulation, replicas, *, sanitizer, threads, slots, budget, hot=0, source=None):
+    """`threads=None` runs the branch that the cpu backend builds.
 
     `hot` is the share of the state that shared memory has room for.
     """
     program = driver(sanitizer)
-    library = (team_library if lanes else one_lane_library)(
+    library = (team_library if threads else one_thread_library)(
         source or source_of(simulation), sanitizer
     )
     layout = simulation.layout
@@ -133,7 +133,7 @@ def run_on_host(simulation, replicas, *, sanitizer, lanes, slots, budget, hot=0,
     slot = arrange_slot(layout, int(hot * state_bytes))
     assert (slot.hot_bytes > 0, slot.hot_bytes == state_bytes) == (hot > 0, hot == 1)
     fields, results = dumped(layout, replicas, slot)
-    numbers = lanes or 1, budget, replicas.start, len(replicas), slot.hot_bytes
+    numbers = threads or 1, budget, replicas.start, len(replicas), slot.hot_bytes
     with tempfile.TemporaryDirectory(dir=library.parent) as folder:
         # A copy for each slot gives each block its own shared memory.
         copies = [shutil.copy(library, f"{folder}/{block}.so") for block in range(slots)]

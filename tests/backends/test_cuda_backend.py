@@ -33,7 +33,7 @@ def cupy(monkeypatch):
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    """A barrier among 64 host threads is slow, and most of these tests are not about lanes."""
+    """A barrier among 64 host threads is slow, and most of these tests are not about threads."""
     monkeypatch.setattr(cuda_backend, "block_size", lambda people: 2)
 
 
@@ -46,7 +46,7 @@ def test_auto_takes_the_gpu_and_launches_whole_warps(cupy, simulation):
     backend = select_backend("auto")
     assert (backend.name, backend.detail) == ("cuda", "Stand-in")
     assert_same(results(simulation, backend, range(5)), reference(simulation, range(5)))
-    assert all(one.lanes % 32 == 0 for one in cupy.launches)
+    assert all(one.threads % 32 == 0 for one in cupy.launches)
     assert max(one.blocks for one in cupy.launches) == 4
 
 

@@ -260,6 +260,7 @@ def test_a_batch_that_runs_out_of_memory_halfway_is_repeated(cupy, error):
 
 @pytest.mark.parametrize("card", range(3))
 @pytest.mark.parametrize("fault", ["lost card", "busy card", "V100", "compile", "no memory"])
+@pytest.mark.thorough
 def test_an_unusable_card_is_left_out(cupy, run, fault, card):
     cupy.devices, (call, error, remedy) = 3, FAULTS[fault]
     fail(cupy, call, error, card=card)

@@ -89,6 +89,7 @@ def test_fixed_cases(model, case):
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86 has vector code")
 @pytest.mark.parametrize("model", ["fast", "floor_field"])
 @pytest.mark.parametrize("flag", ["-mno-avx512f", "-mno-avx2"])
+@pytest.mark.thorough
 def test_narrower_vectors_give_the_same_bits(monkeypatch, model, flag):
     fixed = [fixed_case(model, case) for case in FIXED_CASES]
     cases = fixed + [random_case(model, seed)[1] for seed in SEEDS]

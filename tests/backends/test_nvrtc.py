@@ -34,6 +34,7 @@ def test_one_source_serves_all_scenarios_and_parameters(nvrtc, model):
 
 # Machine code is slow to make, so the models take turns. The benchmark builds all the targets.
 @pytest.mark.parametrize(("model", "number"), list(zip(model_names(), cycle((80, None, 75, 90)))))
+@pytest.mark.thorough
 def test_machine_code_fits_the_launch_bounds(nvrtc, model, number):
     used = nvrtc.resources(model, number or nvrtc.architectures()[-1])
     assert 0 < used.registers * RESIDENT_THREADS <= 1 << 16

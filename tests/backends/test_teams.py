@@ -30,59 +30,67 @@ def cases(model, random_ones):
 
 @every_model
 @pytest.mark.parametrize(
-    ("lanes", "slots", "budget", "hot"), [(1, 1, 1, 0.3), (2, 4, 1, 1), (7, 2, 3, 0)]
+    ("threads", "slots", "budget", "hot"), [(1, 1, 1, 0.3), (2, 4, 1, 1), (7, 2, 3, 0)]
 )
-def test_any_team_gives_numpys_bits(model, lanes, slots, budget, hot):
+def test_any_team_gives_numpys_bits(model, threads, slots, budget, hot):
     simulation = fixed_case(model, "kitchen sink")
-    check(simulation, sanitizer="none", lanes=lanes, slots=slots, budget=budget, hot=hot)
+    check(simulation, sanitizer="none", threads=threads, slots=slots, budget=budget, hot=hot)
 
 
 @every_model
 def test_the_largest_block_gives_numpys_bits(model):
     simulation = fixed_case(model, "kitchen sink, defaults")
-    check(simulation, range(1), sanitizer="none", lanes=256, slots=1, budget=1000, hot=0.3)
+    check(simulation, range(1), sanitizer="none", threads=256, slots=1, budget=1000, hot=0.3)
 
 
 @every_model
+@pytest.mark.thorough
 def test_no_races(model):
-    for simulation, (lanes, hot) in zip(cases(model, 3), cycle([(5, 0.3), (2, 1), (3, 0)])):
-        check(simulation, sanitizer="thread", lanes=lanes, slots=2, budget=7, hot=hot)
+    for simulation, (threads, hot) in zip(cases(model, 3), cycle([(5, 0.3), (2, 1), (3, 0)])):
+        check(simulation, sanitizer="thread", threads=threads, slots=2, budget=7, hot=hot)
 
 
 @every_model
-@pytest.mark.parametrize(("lanes", "random_ones"), [(3, 3), (None, 4)], ids=["team", "one lane"])
-def test_no_overruns_or_undefined_behaviour(model, lanes, random_ones):
+@pytest.mark.parametrize(
+    ("threads", "random_ones"), [(3, 3), (None, 4)], ids=["team", "one thread"]
+)
+@pytest.mark.thorough
+def test_no_overruns_or_undefined_behaviour(model, threads, random_ones):
     # No array is in shared memory here, since only in global memory has each its own red zone.
     for simulation in cases(model, random_ones):
-        check(simulation, sanitizer="address", lanes=lanes, slots=2, budget=9)
+        check(simulation, sanitizer="address", threads=threads, slots=2, budget=9)
 
 
 @every_model
 @pytest.mark.parametrize("hot", [0.3, 1])
+@pytest.mark.thorough
 def test_the_hot_state_stays_within_shared_memory(model, hot):
     simulation = fixed_case(model, "kitchen sink, defaults")
-    check(simulation, sanitizer="address", lanes=2, slots=2, budget=5, hot=hot)
+    check(simulation, sanitizer="address", threads=2, slots=2, budget=5, hot=hot)
 
 
+@pytest.mark.thorough
 def test_no_races_in_a_crowd_that_is_numbered_by_place():
     scenario = room(100, 60, exits={"west": block(0, 0, 1, 60)}, groups={"all": {"count": 4200}})
     simulation = simulation_of(scenario, "floor_field", max_time=0.6)
-    check(simulation, range(1), sanitizer="thread", lanes=3, slots=1, budget=7, hot=0)
+    check(simulation, range(1), sanitizer="thread", threads=3, slots=1, budget=7, hot=0)
 
 
+@pytest.mark.thorough
 def test_a_missing_barrier_is_reported_as_a_race():
     simulation = fixed_case("fast", "kitchen sink")
-    # This one stands between one lane placing everyone and all lanes reading the places.
+    # This one stands between one thread placing everyone and all threads reading the places.
     before, rule, after = source_of(simulation).partition("void populate(")
     broken = before + rule + after.replace("r.team.sync();", "", 1)
     with pytest.raises(KernelFailed, match="ThreadSanitizer: data race"):
-        check(simulation, sanitizer="thread", lanes=5, slots=1, budget=1000, source=broken)
+        check(simulation, sanitizer="thread", threads=5, slots=1, budget=1000, source=broken)
 
 
+@pytest.mark.thorough
 def test_an_array_one_item_short_is_reported():
     simulation = fixed_case("fast", "kitchen sink")
     layout = deepcopy(simulation.layout)
     layout.scratch("live", simulation.people - 1)
     short = replace(simulation, layout=layout)
     with pytest.raises(KernelFailed, match="AddressSanitizer: heap-buffer-overflow"):
-        check(short, sanitizer="address", lanes=3, slots=1, budget=9)
+        check(short, sanitizer="address", threads=3, slots=1, budget=9)

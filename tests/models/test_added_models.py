@@ -54,6 +54,7 @@ def run_on_both(clone, model, *more):
     return results
 
 
+@pytest.mark.thorough
 def test_the_manuals_example_runs_as_does_that_of_the_first_release(clone):
     shutil.copytree(ADDED / "released_drift", clone, dirs_exist_ok=True)
     released = run_on_both(clone, "drift").exit_time
@@ -68,6 +69,7 @@ def test_the_manuals_example_runs_as_does_that_of_the_first_release(clone):
     np.testing.assert_array_equal(run_on_both(clone, "drift").exit_time, released)
 
 
+@pytest.mark.thorough
 def test_a_model_off_the_lattice_runs_reports_replays_and_exports(clone):
     shutil.copytree(ADDED / "glide", clone, dirs_exist_ok=True)
     results = run_on_both(

@@ -72,6 +72,7 @@ def test_a_new_row_is_parsed_checked_and_written(add):
         load_scenario(hall(treshold=1))
 
 
+@pytest.mark.thorough
 def test_a_new_row_is_drawn_alike_on_each_backend_and_changes_nothing_else(add, tmp_path):
     before = run(hall(), tmp_path / "before.h5")
     add()
