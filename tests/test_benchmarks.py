@@ -22,6 +22,7 @@ needs_cpu = pytest.mark.skipif("cpu" in absent_backends(), reason="there is no C
 
 
 @needs_cpu
+@pytest.mark.thorough
 def test_a_tiny_run_writes_figures_that_can_be_compared(tmp_path, capsys):
     output = tmp_path / "tiny.json"
     suites = ["peers", "models", "scaling", "threads", "school"]

@@ -134,6 +134,7 @@ def test_auto_warns_and_takes_the_cpu(cupy, run, call, error, remedy):
 
 
 @every_fault
+@pytest.mark.thorough
 def test_a_named_backend_stops_with_one_remedy_for_all_cards(cupy, run, call, error, remedy):
     cupy.devices = 3
     fail(cupy, call, error)
@@ -271,6 +272,7 @@ def test_an_unusable_card_is_left_out(cupy, run, fault, card):
 
 
 @pytest.mark.parametrize("card", range(3))
+@pytest.mark.thorough
 def test_the_other_cards_take_the_share_of_one_that_fails_in_mid_run(cupy, run, card):
     cupy.devices = 3
     fail(cupy, "asnumpy", CRASH, card=card, when=mid_run)
@@ -295,6 +297,7 @@ def test_a_replay_goes_on_from_the_frame_at_which_a_card_fails(cupy, caplog, bac
     assert caplog.text.count("cudaErrorLaunchFailure") == 1
 
 
+@pytest.mark.thorough
 def test_a_kernel_that_the_cpus_compiler_refuses(run, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "cupy", None)
     monkeypatch.setenv("CXX", f"{shlex.quote(host_builds.compiler())} -Dadvance_slot=1")

@@ -27,7 +27,9 @@ SEEDS = range(16)
 
 
 @every_model
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    "seed", [*SEEDS[:6], *(pytest.param(one, marks=pytest.mark.thorough) for one in SEEDS[6:])]
+)
 def test_random_scenarios(model, seed):
     _, simulation = random_case(model, seed)
     rng = random.Random(seed)

@@ -32,6 +32,7 @@ def cases(model, random_ones):
 @pytest.mark.parametrize(
     ("threads", "slots", "budget", "hot"), [(1, 1, 1, 0.3), (2, 4, 1, 1), (7, 2, 3, 0)]
 )
+@pytest.mark.thorough
 def test_any_team_gives_numpys_bits(model, threads, slots, budget, hot):
     simulation = fixed_case(model, "kitchen sink")
     check(simulation, sanitizer="none", threads=threads, slots=slots, budget=budget, hot=hot)

@@ -32,6 +32,7 @@ def test_a_run_expands_and_escapes_every_kind_of_value(simulate):
 
 
 @pytest.mark.parametrize("launcher", ["basic", "local", "submitit_local"])
+@pytest.mark.thorough
 def test_a_sweeps_jobs_get_the_values_that_were_planned(simulate, launcher):
     shutil.copy("room.yaml", f"{TEXT}.yaml")
     words = (

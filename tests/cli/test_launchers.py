@@ -25,6 +25,7 @@ class Killer(Callback):
 
 
 @pytest.mark.parametrize("launcher", ["local", "submitit_local"])
+@pytest.mark.thorough
 def test_a_killed_job_is_named_and_the_other_gives_the_local_bits(
     simulate, monkeypatch, folder, launcher
 ):

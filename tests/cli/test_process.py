@@ -58,6 +58,7 @@ def test_help_loads_no_heavy_library():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
 @pytest.mark.parametrize("pgrep", ["kill -INT $$; exit 1", "exit 127"], ids=["hit", "broken"])
+@pytest.mark.thorough
 def test_ctrl_c_ends_the_workers_whatever_becomes_of_joblibs_pgrep(folder, pgrep):
     """A second Ctrl-C goes to the whole group, and so to the pgrep that the first one started."""
     Path("pgrep").write_text(f"#!/bin/sh\n{pgrep}\n")

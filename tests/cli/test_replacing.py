@@ -128,6 +128,7 @@ def test_a_users_file_is_kept_even_with_overwrite(verb, after, refused):
 
 
 @each_verb
+@pytest.mark.thorough
 def test_an_edited_file_needs_overwrite(verb, after, refused):
     after(verb)
     more = ["replicas=3"] * (verb == "run")  # a finished run asked for again writes nothing
@@ -146,6 +147,7 @@ def test_an_edited_file_needs_overwrite(verb, after, refused):
 
 
 @each_verb
+@pytest.mark.thorough
 def test_only_overwrite_replaces_other_work(verb, after, refused, cli):
     after(verb)
     before = contents("out")
@@ -271,6 +273,7 @@ STUDIES = {
 
 @pytest.mark.parametrize("verb", STUDIES)
 @pytest.mark.parametrize("old_is_finished", [True, False])
+@pytest.mark.thorough
 def test_interrupted_work_keeps_the_old_and_is_carried_on(verb, old_is_finished, after):
     after()
     usual = {"scenario": "room.yaml", "backend": "numpy", "replicas": 3, "output": "out"}

@@ -104,6 +104,7 @@ def test_a_part_is_not_taken_for_that_of_another_split(sweep):
     assert refused.status == 2 and "parts is 2 there, 3 here" in refused.err
 
 
+@pytest.mark.thorough
 def test_a_sweep_of_the_first_release_gains_a_value_in_another_process(sweep):
     shutil.copytree(STORED / "sweep", "out")
     shutil.copy(STORED / "office.yaml", "room.yaml")

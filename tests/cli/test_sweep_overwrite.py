@@ -72,6 +72,7 @@ def test_the_same_command_carries_a_successor_on(sweep, finished, monkeypatch, t
 
 
 @pytest.mark.parametrize("step", ["remove_points", "_link", "discard_successor"])
+@pytest.mark.thorough
 def test_a_stop_while_the_sweeps_change_places_leaves_a_whole_one(
     sweep, finished, monkeypatch, step
 ):

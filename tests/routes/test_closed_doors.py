@@ -102,6 +102,7 @@ def test_a_closed_door_gives_the_bits_of_a_wall(model, route):
 
 @pytest.mark.parametrize("route", ["nearest", "east", "local_shortest", "global_quickest"])
 @pytest.mark.parametrize("model", ["fast_all_rules", "floor_field_all_rules", "weights_all_rules"])
+@pytest.mark.thorough
 def test_a_door_is_a_wall_just_while_it_is_closed(model, route):
     """Doors are found once for the whole run, so here only the marked ones count."""
     building = random_building(ROUTES.index(route), route) | {"find_doors": False}
@@ -114,6 +115,7 @@ def test_a_door_is_a_wall_just_while_it_is_closed(model, route):
 
 @every_model
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.thorough
 def test_a_slanted_closed_door_takes_as_long_as_a_wall(model, seed):
     """The grid fits the two drawings to its cells differently, so only the means can agree."""
     building, degrees = random_building(seed, ROUTES[seed]), 7 + 13 * seed

@@ -106,6 +106,7 @@ def test_the_catalogue_is_whole():
     assert documented == {"rimea_4", "rimea_8", "rimea_12c", "rimea_14", "rimea_16"}
 
 
+@pytest.mark.thorough
 def test_the_other_cases_run():
     heavy = {"rimea_4", "bottleneck_flows", "exit_flows", "corridor_speeds"}
     names = [one.name for one in CASES if not one.quick and one.name not in heavy]
