@@ -29,7 +29,7 @@ MOVED = {
     "gpusim.results.job": "gpusim.runs.job",
     "gpusim.results.journal": "gpusim.runs.journal",
     "gpusim.results.lock": "gpusim.base.lock",
-    "gpusim.results.measures": "gpusim.results.quantities",
+    "gpusim.results.measures": "gpusim.released.result_records",
     "gpusim.results.merging": "gpusim.runs.merging",
     "gpusim.results.moments": "gpusim.runs.moments",
     "gpusim.results.precision": "gpusim.runs.precision",

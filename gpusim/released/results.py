@@ -13,9 +13,9 @@ RENAMED: dict[str, dict[str, str]] = {
     "gpusim.results.layout": {
         name: f"{_RECORDS}:{name}" for name in ("Quantity", "TIMINGS", "Timing", "name_quantities")
     },
-    "gpusim.results.quantities": {
+    _RECORDS: {  # which stands for gpusim.results.measures
         **{name: f"gpusim.stats.estimates:{name}" for name in ("Estimate", "Values", "plus_minus")},
-        **{name: f"{_RECORDS}:{name}" for name in ("MEASURES", "Measure", "row_blocks")},
+        **{name: f"gpusim.results.quantities:{name}" for name in ("middle_flow", "units_of")},
     },
     "gpusim.rules.space.population": {
         "LATEST_REACTION_MS": "gpusim.rules.space.attributes:LARGEST_VALUE",

@@ -4,7 +4,10 @@ import inspect
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+import gpusim
 
 LINES = (Path(__file__).parent / "pinned/names.txt").read_text(encoding="utf-8").splitlines()
 RELEASED = {module: names for module, *names in map(str.split, LINES[1:])}
@@ -48,3 +51,10 @@ def test_released_names_work(area):
 )
 def test_a_broken_name_is_found(entry):
     assert fault_of(import_module("gpusim"), entry)
+
+
+def test_a_measure_is_found_as_the_released_record():
+    measures = import_module("gpusim.results.measures")
+    flow, results = measures.find_measure("flow"), gpusim.run("school", replicas=2)
+    assert flow is measures.MEASURES["flow"] and flow.units == "1/s"
+    np.testing.assert_array_equal(flow.values(results), results.values("flow"))
