@@ -104,12 +104,31 @@ LOOP = {
     "duration": 8,
 }
 
+# An exit that has yet to open cuts a room in two, so some people cannot walk to its other door.
+CUT_ROOM = {
+    "floors": {
+        "ground": {
+            "walkable": [0, 0, 4.8, 4.8],
+            "walls": [[0, 3.2, 0.4, 3.2], [1.2, 3.2, 3.6, 3.2], [4.4, 3.2, 4.8, 3.2]],
+        }
+    },
+    "exits": {
+        "east": {"area": [4.4, 0.4, 4.8, 1.2]},
+        "late": {"area": [2.4, 0, 2.8, 3.2], "opens_at": 1000},
+    },
+    "groups": {
+        route: {"count": 4, "area": [0.8, 0, 2.4, 2], "route": route}
+        for route in ("local_shortest", "local_quickest", "global_quickest")
+    },
+}
+
 # name: the scenario, which values the parameters take, and the steps that a replica may last
 FIXED_CASES = {
     "kitchen sink": (KITCHEN_SINK, "all on", 30),
     "kitchen sink, defaults": (KITCHEN_SINK, "defaults", 8),
     "kitchen sink, extremes": (KITCHEN_SINK, "highest", 6),
     "loop": (LOOP, "all on", 30),
+    "cut room": (CUT_ROOM, "all on", 20),
     "closet": (CLOSET, "all on", 40),
     "closet, locked": (
         CLOSET | {"exits": {"door": {"area": [0, 0, 0.4, 0.4], "closes_at": 3}}},
