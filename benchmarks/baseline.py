@@ -1,26 +1,20 @@
 """This clone beside a clone of another commit. The two take turns at the same work."""
 
-import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from benchmarks.figures import Effort, Figure, ratios
+from benchmarks.models import PEOPLE, rules_of
 from benchmarks.plans import hall
-from benchmarks.processes import ROOT, Process, time_command
-from benchmarks.school import SCHOOL
+from benchmarks.processes import ROOT
+from benchmarks.school import SCHOOL, first_school_command, school_command
 from benchmarks.timing import Case, in_turns
+from gpusim.models import model_names
 
 SECONDS = 1  # many short turns cancel a machine's swings better than a few long ones
 SLOWEST = 1.05
-MODELS: dict[str, Any] = {
-    "fast": "fast",
-    "floor_field": "floor_field",
-    "game": {"name": "game", "t_aset": 100, "t_0": 100},
-    "weights": "weights",
-}
 
 
 def _cases() -> dict[str, Case]:
@@ -31,18 +25,10 @@ def _cases() -> dict[str, Case]:
         "RiMEA 9": Case("validation/rimea_9", "fast"),
         "the square room": Case("square_room", "floor_field"),
         "the hall's quickest routes": Case(quickest, "fast"),
-        **{f"{name}, 400 people": Case(hall(400), model) for name, model in MODELS.items()},
+        **{
+            f"{name}, {PEOPLE} people": Case(hall(PEOPLE), rules_of(name)) for name in model_names()
+        },
     }
-
-
-def _school(replicas: int, environment: Mapping[str, str], clone: Path) -> Process:
-    arguments = "+experiment=school_calibration", "backend=cpu", f"replicas={replicas}"
-    return time_command(*arguments, environment=environment, clone=clone)
-
-
-def _first_use(replicas: int, clone: Path) -> float:
-    with tempfile.TemporaryDirectory() as cache:
-        return _school(replicas, {"GPUSIM_CACHE": cache, "NUMBA_CACHE_DIR": cache}, clone).seconds
 
 
 def _run(case: Case, clone: Path) -> float:
@@ -66,9 +52,14 @@ def measure(effort: Effort) -> Iterator[Figure]:
         yield _compared(name, partial(_run, case.sized(effort, SECONDS)), other, effort.repeats)
     yield _compared(
         "the school's whole command",
-        lambda clone: _school(replicas, {}, clone).seconds,
+        lambda clone: school_command(replicas, clone=clone).seconds,
         other,
         effort.repeats,
     )
     if not effort.tiny:
-        yield _compared("its first use", partial(_first_use, replicas), other, effort.repeats)
+        yield _compared(
+            "its first use",
+            lambda clone: first_school_command(replicas, clone).seconds,
+            other,
+            effort.repeats,
+        )

@@ -14,10 +14,15 @@ PEOPLE, SECONDS = 400, 1.5
 VALUES: dict[str, dict[str, Any]] = {"game": {"t_aset": 100, "t_0": 100}}
 
 
+def rules_of(model: str) -> dict[str, Any]:
+    return {"name": model, **VALUES.get(model, {})}
+
+
 def _case(effort: Effort, model: str, backend: str, people: int) -> Case:
-    rules = {"name": model, **VALUES.get(model, {})}
     plan = hall(effort.size(people, people // 100))
-    return Case(plan, rules, backend, None if backend == "cuda" else 1).sized(effort, SECONDS)
+    return Case(plan, rules_of(model), backend, None if backend == "cuda" else 1).sized(
+        effort, SECONDS
+    )
 
 
 def _model(effort: Effort, model: str, absent: dict[str, str]) -> Iterator[Figure]:

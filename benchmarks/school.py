@@ -3,23 +3,31 @@
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from benchmarks.figures import Effort, Figure, ratios
-from benchmarks.processes import Process, time_command
+from benchmarks.processes import ROOT, Process, time_command
 from benchmarks.timing import Case, in_turns, time_kernel
 
 SCHOOL = Case("school", "fast_published")
 KERNEL_SAMPLE = 20  # one in so many of the long run's replicas, before it and again after it
 
 
-def _command(replicas: int, environment: dict[str, str] | None = None) -> Process:
+def school_command(
+    replicas: int, environment: dict[str, str] | None = None, clone: Path = ROOT
+) -> Process:
     arguments = "+experiment=school_calibration", "backend=cpu", f"replicas={replicas}"
-    return time_command(*arguments, environment=environment)
+    return time_command(*arguments, environment=environment, clone=clone)
+
+
+def first_school_command(replicas: int, clone: Path = ROOT) -> Process:
+    """With empty caches, so that the grid and the kernel are built."""
+    with tempfile.TemporaryDirectory() as cache:
+        return school_command(replicas, {"GPUSIM_CACHE": cache, "NUMBA_CACHE_DIR": cache}, clone)
 
 
 def _first_use(replicas: int) -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as cache:
-        first = _command(replicas, {"GPUSIM_CACHE": cache, "NUMBA_CACHE_DIR": cache})
+    first = first_school_command(replicas)
     name = f"{replicas} replicas, first use"
     yield Figure(name, "s", [first.seconds], at_most=30)
     yield Figure(f"{name}, peak memory", "MB", [first.megabytes], at_most=500)
@@ -29,7 +37,7 @@ def _long_run(replicas: int, usual_megabytes: list[float]) -> Iterator[Figure]:
     """The kernel is timed alone: inside the run, the writer would slow it and flatter the ratio."""
     runner, sample = replace(SCHOOL, threads=None).load(), replicas // KERNEL_SAMPLE
     before = time_kernel(runner, range(sample))
-    whole = _command(replicas)
+    whole = school_command(replicas)
     after = time_kernel(runner, range(replicas - sample, replicas))
     kernel = [replicas / one.evacuations_a_second for one in (before, after)]
 
@@ -50,11 +58,11 @@ def measure(effort: Effort) -> Iterator[Figure]:
     megabytes = []
     if not effort.tiny:  # which starts the command once, and compiles nothing afresh
         yield from _first_use(1000)
-        warm = [_command(1000) for _ in range(effort.repeats)]
+        warm = [school_command(1000) for _ in range(effort.repeats)]
         megabytes = [one.megabytes for one in warm]
         yield Figure("1000 replicas, warm", "s", [one.seconds for one in warm], at_most=5)
         yield Figure("1000 replicas, warm, peak memory", "MB", megabytes, at_most=500)
-        growth = _command(10_000).megabytes / max(megabytes)
+        growth = school_command(10_000).megabytes / max(megabytes)
         yield Figure("peak memory at ten times the replicas", "x", [growth], at_most=1.2)
 
     jobs = {

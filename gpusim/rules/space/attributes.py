@@ -103,7 +103,7 @@ def with_drawn_values(rows: dict[str, Array], setting: Setting) -> dict[str, Arr
         given = [_given(attribute, group, setting) is not None for group in groups]
         if any(given):
             values = in_unit(drawn[:, index], attribute.range.unit, setting.step_seconds)
-            values[:, ~np.repeat(given, [group.count for group in groups])] = np.nan
+            values[:, ~np.array(given)[setting.group_index]] = np.nan
             rows[f"drawn_{attribute.key}"] = values
     return rows
 
