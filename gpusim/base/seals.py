@@ -9,7 +9,8 @@ import hashlib
 import re
 import zlib
 
-# A seal before the end of a page came with a figure that the page's author pasted in.
+# A seal that stands before </html> does not count: it belongs to a figure of ours that a user has
+# pasted into their own page.
 _SEAL = re.compile(
     rb"(?:<!-- |tEXtComment\0|\x21\xfe.|\n# )gpusim ([a-z]+) [0-9a-f]{32}(?!.*</html>)", re.DOTALL
 )

@@ -16,7 +16,7 @@ from gpusim.simulation.preparing import Simulation
 FINISHED = 1
 STAMP = 3
 STAMPS_BETWEEN_REPLICAS = 64
-# A batch adds at most this many stamps to at most this many, which stays within 2^30.
+# This limits both a batch's first stamp and the stamps that it adds, so none exceeds 2^30.
 STAMP_ALLOWANCE = 1 << 29
 ALIGNMENT = 64  # a cache line, so that two threads never write to one
 

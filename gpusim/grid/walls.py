@@ -69,10 +69,10 @@ def stand_in_the_way(
     late_exits: NDArray[np.intp],
     open_exits: NDArray[np.intp],
 ) -> Doors:
-    """Those of the exits that have yet to open which would hold up people bound for an open one.
+    """The `late_exits`, which have yet to open, that block the way to an open exit.
 
-    That is so if, from some cell beside it, the only steps nearer to an open exit lead onto a
-    shut one. Any other is harmless, and only bars the steps onto itself.
+    One blocks it if a person beside it can get nearer to an open exit only by stepping onto a
+    late one. The other late exits need not be walls; it is enough that nobody steps onto them.
     """
     if not len(late_exits) or not len(open_exits):
         return ()

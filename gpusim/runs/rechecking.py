@@ -1,6 +1,6 @@
 """Whether this gpusim gives the results that another one stored.
 
-An equal `rules_digest` settles it for nothing. But the digest changes with any edit to a kernel,
+An equal `rules_digest` is proof enough. But the digest changes with any edit to a kernel,
 so where it differs, a sample of the stored replicas is simulated again and compared exactly.
 """
 

@@ -17,7 +17,6 @@ from gpusim.runs.tally import Tally
 from gpusim.runs.timings import egress_steps
 from gpusim.stats.times import PENDING, SAMPLE_REPLICAS
 
-# JSON that lists, for each dataset that has any, the ranges of rows whose values were never stored.
 _VALUES_AT_ONCE = 2**20
 
 

@@ -74,7 +74,7 @@ class Layout:
             self.versioned.add(name)
 
     def version_stride(self, name: str) -> int:
-        """How far a kernel's field moves from one version to the next. `version` itself counts."""
+        """What a kernel adds to a field for each version: a table's bytes, or 1 for `version`."""
         return self.tables[name][0].nbytes if name in self.versioned else int(name == "version")
 
     def tables_in(self, version: int) -> dict[str, Array]:

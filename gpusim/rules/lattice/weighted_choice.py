@@ -18,7 +18,7 @@ from gpusim.rules.space.static_field import LARGEST_GAIN
 EXPONENT_BITS = 12  # the fractional bits of an exponent
 EXCLUDED = -(1 << 30)  # the exponent of a cell that is no candidate
 LARGEST_EXPONENT = 1 << 29  # of the dynamic field, so that a sum of exponents stays within 32 bits
-WEIGHT_BITS = 22  # the best candidate weighs 2^22, so that 500 weights sum to less than 2^31
+WEIGHT_BITS = 22  # the best candidate weighs 2^22, so that 441 weights sum to less than 2^31
 CUBIC_BITS = 19  # the fractional bits of the coefficients in `weight_of`
 C0, C1, C2, C3 = 1 << CUBIC_BITS, 362495, 121057, 20720
 
